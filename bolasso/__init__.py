@@ -1,0 +1,46 @@
+"""Variable selection with the bootstrapped Lasso of Bach (2009).
+
+The names listed here are the public interface. They load on first use, so that the command
+starts without importing the numeric libraries.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bolasso.base.criterion import Criterion as Criterion
+    from bolasso.base.resampler import Resampler as Resampler
+    from bolasso.base.rule import Rule as Rule
+    from bolasso.base.solver import Solver as Solver
+    from bolasso.dataset import Dataset as Dataset
+    from bolasso.estimators.regressor import Bolasso as Bolasso
+    from bolasso.hooks import hookimpl as hookimpl
+    from bolasso.path import lasso_path as lasso_path
+    from bolasso.record import Record as Record
+    from bolasso.replicates import Replicate as Replicate
+
+_HOMES = {
+    "Bolasso": "estimators.regressor",
+    "Criterion": "base.criterion",
+    "Dataset": "dataset",
+    "Record": "record",
+    "Replicate": "replicates",
+    "Resampler": "base.resampler",
+    "Rule": "base.rule",
+    "Solver": "base.solver",
+    "hookimpl": "hooks",
+    "lasso_path": "path",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("bolasso")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bolasso' has no attribute {name!r}")
+    return getattr(import_module(f"bolasso.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

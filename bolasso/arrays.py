@@ -1,0 +1,20 @@
+"""Type names for the arrays that the framework passes around."""
+
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+#: A dense float64 array in column order, or a scipy.sparse.csc_array.
+Matrix: TypeAlias = Any
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def read_only(array: _Array) -> _Array:
+    """Lock an array that plugins and threads share."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,10 @@
+"""The built-in criteria."""
+
+from bolasso.base.criterion import Criterion
+from bolasso.criteria.information import Bic, Ebic
+from bolasso.hooks import hookimpl
+
+
+@hookimpl
+def bolasso_criteria() -> list[type[Criterion]]:
+    return [Bic, Ebic]

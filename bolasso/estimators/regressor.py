@@ -1,0 +1,113 @@
+"""The Bolasso as a scikit-learn regressor and feature selector."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Self
+
+from sklearn.base import RegressorMixin
+from sklearn.utils.validation import validate_data
+
+from bolasso.arrays import Floats, Matrix
+from bolasso.estimators.selector import Selector
+from bolasso.preparation import DESIGN_CHECKS
+from bolasso.specs import Spec
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+class Bolasso(RegressorMixin, Selector):
+    """Run the Lasso on many resamples, and keep the variables that they agree on (Bach 2009).
+
+    A component is given as a name, as a mapping with a name and parameters, or as an instance.
+
+    Parameters
+    ----------
+    resampler : str, mapping or Resampler
+        How replicates are drawn.
+    rule : str, mapping or Rule
+        How their supports combine into candidates.
+    solver : str, mapping or Solver
+    n_replicates : int
+    alpha : str, mapping, Criterion or float
+        The criterion that picks a candidate, or a fixed alpha, which is put on the grid.
+    alphas : int or array
+        The size of a geometric grid from alpha_max, or the grid.
+    standardize : bool
+        Scale the columns to unit variance, once, on the full data. Alpha refers to that scale.
+    fit_intercept : bool
+        Fit an unpenalized intercept in each replicate.
+    n_jobs : int, optional
+        The number of threads; -1 uses every core. It changes no result.
+    random_state : int, RandomState or Generator, optional
+
+    Attributes
+    ----------
+    support_ : bool ndarray of shape (p,)
+    coef_ : ndarray of shape (p,)
+        The unpenalized refit on the support, in the data's units.
+    intercept_ : float
+    alpha_ : float
+        The winning alpha. Infinite if the empty model won and no alpha on the grid gave it.
+    threshold_ : float or None
+        The winning share of replicates, if the rule has one.
+    alphas_ : ndarray of shape (n_alphas,)
+        In descending order.
+    frequencies_ : ndarray of shape (n_alphas, p)
+        The share of replicates that select each variable.
+    supports_ : bool ndarray of shape (n_alphas, p)
+        The rule's candidates at the winning threshold.
+    result_ : Result
+        The record of every replicate, and notes on the data. Print it for a summary.
+    """
+
+    def __init__(
+        self,
+        resampler: Spec = "residuals",
+        rule: Spec = "auto",
+        solver: Spec = "cd",
+        n_replicates: int = 128,
+        alpha: Spec | float = "ebic",
+        alphas: int | ArrayLike = 50,
+        standardize: bool = True,
+        fit_intercept: bool = True,
+        n_jobs: int | None = None,
+        random_state: object = None,
+    ) -> None:
+        self.resampler = resampler
+        self.rule = rule
+        self.solver = solver
+        self.n_replicates = n_replicates
+        self.alpha = alpha
+        self.alphas = alphas
+        self.standardize = standardize
+        self.fit_intercept = fit_intercept
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(
+        self,
+        X: Matrix,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """Select variables, and refit on them.
+
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix of shape (n, p)
+        y : array of shape (n,)
+        sample_weight : array of shape (n,), optional
+            Weights travel with their rows in a resample. Rows of weight 0 are left out.
+        groups : array of shape (n,), optional
+            Labels of dependent rows, for resamplers and criteria that use them.
+        """
+        X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=2, **DESIGN_CHECKS)
+        self._select(X, y, sample_weight, groups)
+        return self
+
+    def predict(self, X: Matrix) -> Floats:
+        """The refit's expected response for each row of X."""
+        eta = self._linear_predictor(X)
+        return self.result_.data.loss.mean(eta)

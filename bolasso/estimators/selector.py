@@ -1,0 +1,81 @@
+"""What the estimators share: running the engine, and acting as a feature selector."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from bolasso.arrays import Floats, Mask, Matrix
+from bolasso.engine import dataset_for, select
+from bolasso.errors import SelectionWarning
+from bolasso.method import Method
+from bolasso.preparation import DESIGN_CHECKS
+from bolasso.resampling import Runner
+from bolasso.result import Result
+from bolasso.streams import as_seed
+from bolasso.threads import thread_count
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_CATEGORIES = {"warning": SelectionWarning, "convergence": ConvergenceWarning}
+
+
+class Selector(SelectorMixin, BaseEstimator):
+    """A subclass stores its parameters, `n_jobs` and `random_state` among them."""
+
+    n_jobs: int | None
+    random_state: object
+
+    def _method(self) -> Method:
+        """The checked settings."""
+        settings = self.get_params(deep=False)
+        del settings["n_jobs"], settings["random_state"]
+        return Method.of(**settings)
+
+    def _select(
+        self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None, groups: ArrayLike | None
+    ) -> None:
+        """Fit to validated data."""
+        method, runner = self._method(), Runner(thread_count(self.n_jobs))
+        names = getattr(self, "feature_names_in_", None)
+        if names is None:
+            names = [f"x{column}" for column in range(X.shape[1])]
+        data = dataset_for(method, X, y, sample_weight, groups)
+        self._adopt(select(method, data, names, as_seed(self.random_state), runner))
+        for note in self.result_.notes:
+            if note.level in _CATEGORIES:
+                warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=3)
+
+    def _adopt(self, result: Result) -> None:
+        self.result_ = result
+        self.support_ = result.support
+        self.coef_ = result.coef
+        self.intercept_ = result.intercept
+        self.alpha_ = result.alpha
+        self.threshold_ = result.threshold
+        self.alphas_ = result.alphas.copy()
+        self.frequencies_ = result.record.frequencies
+        self.supports_ = result.choice.supports
+
+    def _linear_predictor(self, X: Matrix) -> Floats:
+        check_is_fitted(self, "result_")
+        X = validate_data(self, X, reset=False, **DESIGN_CHECKS)
+        return np.asarray(X[:, self.support_] @ self.coef_[self.support_] + self.intercept_)
+
+    def _get_support_mask(self) -> Mask:
+        check_is_fitted(self, "result_")
+        return self.support_
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.target_tags.required = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags

@@ -1,0 +1,10 @@
+"""The built-in rules."""
+
+from bolasso.base.rule import Rule
+from bolasso.hooks import hookimpl
+from bolasso.rules.voting import Auto, Intersection, Threshold
+
+
+@hookimpl
+def bolasso_rules() -> list[type[Rule]]:
+    return [Auto, Intersection, Threshold]

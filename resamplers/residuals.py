@@ -1,0 +1,25 @@
+"""The residual bootstrap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from bolasso.base.resampler import Resampler
+from bolasso.dataset import Dataset
+from bolasso.replicates import Replicate
+
+
+@dataclass(frozen=True)
+class Residuals(Resampler):
+    """Add resampled residuals to the Lasso's fit at the same alpha (Bach 2009, section 3.4)."""
+
+    name = "residuals"
+
+    def draw(self, data: Dataset, rng: Generator) -> Replicate:
+        rows = rng.integers(data.n, size=data.n)
+        if (data.weights == 1).all():
+            return Replicate(residual_rows=rows)
+        # A residual has variance 1 / weight, so it is rescaled for the row that it lands on.
+        factors = np.sqrt(data.weights[rows] / data.weights)
+        return Replicate(residual_rows=rows, residual_factors=factors)

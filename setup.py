@@ -1,0 +1,48 @@
+"""Build the Cython extensions. Everything declarative is in pyproject.toml."""
+
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+# No -march=native and no -ffast-math: the kernel picks its vector code at run time.
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "auto_pickle": False,
+}
+
+
+def extension(source: Path) -> Extension:
+    return Extension(
+        f"bolasso.{source.parent.name}.{source.stem}",
+        [source.as_posix()],
+        include_dirs=[source.parent.name],
+        depends=[header.as_posix() for header in source.parent.rglob("*.h")],
+        extra_compile_args=FLAGS,
+    )
+
+
+SOURCES = sorted(
+    path for folder in ("solvers", "resamplers") for path in Path(folder).glob("*.pyx")
+)
+
+setup(
+    packages=[
+        *find_packages(include=["bolasso", "bolasso.*"]),
+        "bolasso.configs",
+        "bolasso.resamplers",
+        "bolasso.solvers",
+    ],
+    ext_modules=cythonize(
+        [extension(source) for source in SOURCES],
+        include_path=["solvers"],
+        build_dir="build/cython",
+        compiler_directives=DIRECTIVES,
+    ),
+)
