@@ -42,7 +42,8 @@ class Given(Resampler):
             rows = self.indices[number]
             if rows.max() >= data.n_given:
                 raise _wrong(
-                    f"must be from 0 to {data.n_given - 1}, but resample {number} holds {rows.max()}"
+                    f"must be from 0 to {data.n_given - 1}, "
+                    f"but resample {number} holds {rows.max()}"
                 )
             counts[:] = np.bincount(rows, minlength=data.n_given)[data.rows]
             if not counts.any():

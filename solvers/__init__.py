@@ -1,1 +1,11 @@
 """The built-in solvers, installed as bolasso.solvers."""
+
+from bolasso.base.solver import Solver
+from bolasso.hooks import hookimpl
+
+from .cd import CoordinateDescent
+
+
+@hookimpl
+def bolasso_solvers() -> list[type[Solver]]:
+    return [CoordinateDescent]

@@ -1,0 +1,55 @@
+"""The speed workloads: Gaussian columns with correlation rho^|i-j| and a sparse signal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+
+from bolasso.arrays import Floats, Matrix
+
+N_ALPHAS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    X: Matrix
+    y: Floats
+    alphas: Floats
+
+
+@dataclass(frozen=True)
+class Workload:
+    name: str
+    n: int
+    p: int
+    k: int
+    rho: float
+    snr: float
+    #: The grid ends at this share of alpha_max.
+    ratio: float
+    replicates: int
+
+    def problem(self, seed: int = 0) -> Problem:
+        rng = np.random.default_rng(seed)
+        X = rng.standard_normal((self.n, self.p))
+        X[:, 1:] *= np.sqrt(1 - self.rho**2)
+        X = lfilter([1], [1, -self.rho], X, axis=1)
+        X -= X.mean(axis=0)
+        X /= X.std(axis=0)
+        loadings = rng.choice([-1, 1], self.k) * rng.uniform(1 / 3, 1, self.k)
+        signal = X[:, rng.choice(self.p, self.k, replace=False)] @ loadings
+        y = signal + rng.standard_normal(self.n) * signal.std() / np.sqrt(self.snr)
+        alpha_max = abs(X.T @ (y - y.mean())).max() / self.n
+        return Problem(X, y, alpha_max * np.geomspace(1, self.ratio, N_ALPHAS))
+
+
+WORKLOADS = {
+    workload.name: workload
+    for workload in (
+        Workload("paper-low", 1024, 16, 8, 0.5, 10, 1e-3, 512),
+        Workload("paper-high", 64, 128, 8, 0.0, 10, 2e-2, 512),
+        Workload("tall", 20000, 200, 20, 0.5, 3, 1e-3, 128),
+        Workload("omics", 100, 5000, 10, 0.5, 5, 5e-2, 128),
+        Workload("large", 1000, 10000, 30, 0.5, 3, 5e-2, 64),
+    )
+}

@@ -1,0 +1,45 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from bolasso.arrays import Floats, Integers, Matrix
+
+def vector_codes() -> list[str]: ...
+def use_vector_code(name: str) -> None: ...
+
+class Recorder:
+    def arrays(self) -> tuple[NDArray[Any], ...]: ...
+
+class Design:
+    n: int
+    p: int
+
+class DenseDesign(Design):
+    def __init__(self, X: Floats, norms: Floats) -> None: ...
+
+class SparseDesign(Design):
+    def __init__(self, X: Matrix, norms: Floats) -> None: ...
+
+def weighted_grams(table: Floats, weights: Floats, means: Floats) -> Floats: ...
+def gathered_products(source: Floats, rows: Integers, factors: Floats, table: Floats) -> Floats: ...
+def solve_with_grams(
+    grams: Floats,
+    column_means: Floats,
+    linear: Floats,
+    response_means: Floats,
+    spreads: Floats,
+    penalties: Floats,
+    alphas: Floats,
+    l1_ratio: float,
+    max_iter: int,
+) -> Recorder: ...
+def solve_with_screening(
+    design: Design,
+    weights: Floats,
+    responses: Floats,
+    penalties: Floats,
+    alphas: Floats,
+    fit_intercept: bool,
+    l1_ratio: float,
+    max_iter: int,
+) -> list[Recorder]: ...

@@ -1,0 +1,69 @@
+"""The default solver. It picks the cheaper of two routes to the same kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+from annotated_types import Interval
+from scipy import sparse
+
+from bolasso.dataset import Dataset
+from bolasso.replicates import Batch
+
+from . import _kernel
+from .batch_solver import BatchSolver
+from .designs import kernel_design
+from .moments import batch_moments, grams_pay
+
+#: The replicates that move along the grid together may take about this many bytes.
+_LANE_MEMORY = 2**30
+
+
+@dataclass(frozen=True)
+class CoordinateDescent(BatchSolver):
+    """Coordinate descent on working sets, finished in closed form and certified.
+
+    `max_iter` limits the rounds of descent at one alpha.
+    """
+
+    name = "cd"
+    max_iter: Annotated[int, Interval(ge=1, lt=2**31)] = 1000
+
+    def batch_size(self, data: Dataset) -> int:
+        if data.n * data.p <= 2**15:
+            return 64
+        if grams_pay(data, reweighted=True):
+            return 16
+        return _lanes(data)
+
+    def run(self, data: Dataset, batch: Batch) -> Iterator[_kernel.Recorder]:
+        reweighted = batch.weights is not None
+        if grams_pay(data, reweighted) and not (reweighted and batch.changes_response):
+            yield _kernel.solve_with_grams(
+                *batch_moments(data, batch),
+                batch.penalties(data),
+                data.alphas,
+                data.l1_ratio,
+                self.max_iter,
+            )
+        else:
+            yield from _kernel.solve_with_screening(
+                data.shared(kernel_design),
+                batch.row_weights(data),
+                batch.responses(data),
+                batch.penalties(data),
+                data.alphas,
+                data.fit_intercept,
+                data.l1_ratio,
+                self.max_iter,
+            )
+
+
+def _lanes(data: Dataset) -> int:
+    """How many replicates fit side by side, with working sets of about min(n, p) columns."""
+    columns = min(data.n, data.p)
+    height = data.X.nnz // max(data.p, 1) if sparse.issparse(data.X) else data.n
+    each = 12 * columns * (columns + height) + 8 * (data.p + data.n * len(data.alphas))
+    return int(min(32, max(1, _LANE_MEMORY // each)))

@@ -1,0 +1,320 @@
+# The problem   minimize  w'Gw / 2 - c'w + sum_j (t_j |w_j| + r_j w_j^2 / 2),
+# and its closed form for a sign pattern s on a support J (Bach 2009, first optimization lemma):
+#
+#     w_J = inv(G_JJ + diag(r_J)) (c_J - t_J s_J).
+#
+# It is the solution if sign(w_J) = s_J, and |c - Gw| <= t off J.
+
+# A column is dependent on the support if that leaves less than this share of its variance.
+cdef double DEPENDENT = 1e-14
+# Up to this share, it also counts as dependent if it does not lower the objective.
+cdef double NEARLY_DEPENDENT = 1e-9
+
+
+cdef class ActiveSet:
+    """A solution, its support and the support's factor. Subclasses search for the pattern."""
+
+    cdef Gram gram
+    cdef Cholesky factor
+    cdef Watch watch
+    cdef int max_iter
+    cdef double alpha, l1_ratio
+    # The root mean square of the centred response; and that plus the sizes of the terms of Xw.
+    # Rounding errors in the gradient are in proportion to the latter.
+    cdef double spread, terms
+    # The outcome of `certify`.
+    cdef double violation
+    cdef bint certified
+
+    # One entry for each of the `size` variables.
+    cdef int size, capacity
+    cdef double* linear  # c
+    cdef double* penalty  # the penalty factor; infinite for a variable that is left out
+    cdef double* threshold  # t
+    cdef double* root  # sqrt(G_jj)
+    cdef double* coef  # w
+    cdef double* gradient  # c - (G + diag(r)) w, as of `update_gradient`
+    cdef int* place  # in `members`, or -1
+    cdef int* entering
+
+    # One entry for each member of the support, in the factor's order.
+    cdef int* members
+    cdef double* signs
+    cdef double* solved  # inv(L) (c_J - t_J s_J)
+    cdef double* step
+    cdef double* row
+    cdef Column* columns
+
+    def __init__(self, Gram gram, double l1_ratio, int max_iter):
+        self.gram, self.l1_ratio, self.max_iter = gram, l1_ratio, max_iter
+        self.factor, self.watch = Cholesky(), Watch()
+
+    def __dealloc__(self):
+        free(self.linear)
+        free(self.penalty)
+        free(self.threshold)
+        free(self.root)
+        free(self.coef)
+        free(self.gradient)
+        free(self.place)
+        free(self.entering)
+        free(self.members)
+        free(self.signs)
+        free(self.solved)
+        free(self.step)
+        free(self.row)
+        free(<void*>self.columns)
+
+    cdef int reserve(self, int capacity) except -1 nogil:
+        resize(&self.linear, capacity)
+        resize(&self.penalty, capacity)
+        resize(&self.threshold, capacity)
+        resize(&self.root, capacity)
+        resize(&self.coef, capacity)
+        resize(&self.gradient, capacity)
+        resize(&self.place, capacity)
+        resize(&self.entering, capacity)
+        resize(&self.members, capacity)
+        resize(&self.signs, capacity)
+        resize(&self.solved, capacity)
+        resize(&self.step, capacity)
+        resize(&self.row, capacity)
+        resize(&self.columns, capacity)
+        self.capacity = capacity
+        return 0
+
+    @cython.final
+    cdef void clear(self) noexcept nogil:
+        self.size = self.factor.size = 0
+
+    @cython.final
+    cdef int track(self) except -1 nogil:
+        """Take on, at zero, the variables that the Gram matrix has gained."""
+        cdef int j
+        if self.gram.size > self.capacity:
+            self.reserve(roomy(self.gram.size))
+        for j in range(self.size, self.gram.size):
+            self.coef[j], self.place[j] = 0, -1
+            self.root[j] = sqrt(self.gram.diagonal(j))
+        self.size = self.gram.size
+        return 0
+
+    cdef int solve(self, double alpha) except -1 nogil:
+        """Move to the solution for `linear` and `penalty` at this alpha, and certify it."""
+        with gil:
+            raise NotImplementedError
+
+    @cython.final
+    cdef inline double ridge(self, int j) noexcept nogil:
+        return self.alpha * (1 - self.l1_ratio) * self.penalty[j]
+
+    @cython.final
+    cdef inline double allowance(self, double root) noexcept nogil:
+        """The breach that the certificate allows a column of this size."""
+        return max(TOLERANCE * self.alpha, ROUNDING * root * self.terms)
+
+    @cython.final
+    cdef inline double slack(self, double root) noexcept nogil:
+        """The breach that is left alone: well inside the certificate, and above rounding."""
+        return max(1e-3 * TOLERANCE * self.alpha, ROUNDING / 8 * root * self.terms)
+
+    @cython.final
+    cdef void set_alpha(self, double alpha) noexcept nogil:
+        """Set the thresholds, and drop the members that are now left out."""
+        cdef int j
+        cdef double level = alpha * self.l1_ratio
+        self.alpha = alpha
+        for j in range(self.size):
+            self.threshold[j] = INFINITY if self.penalty[j] == INFINITY else level * self.penalty[j]
+        self.terms = self.spread
+        for j in range(self.factor.size - 1, -1, -1):
+            self.terms += fabs(self.coef[self.members[j]]) * self.root[self.members[j]]
+            if self.penalty[self.members[j]] == INFINITY:
+                self.drop(j)
+
+    @cython.final
+    cdef void aim(self) noexcept nogil:
+        """Start the closed form for the present c and t."""
+        cdef int i, j
+        for i in range(self.factor.size):
+            j = self.members[i]
+            self.solved[i] = self.linear[j] - self.threshold[j] * self.signs[i]
+        self.factor.forward(self.solved)
+
+    @cython.final
+    cdef int refactor(self) except -1 nogil:
+        """Factor the support anew, after G or r has changed."""
+        cdef int i, count = self.factor.size
+        memcpy(self.entering, self.members, count * sizeof(int))
+        self.factor.size = 0
+        for i in range(self.size):
+            self.place[i] = -1
+            self.root[i] = sqrt(self.gram.diagonal(i))
+        for i in range(count):
+            self.admit(self.entering[i], copysign(1, self.coef[self.entering[i]]))
+        return 0
+
+    @cython.final
+    cdef void drop(self, int place) noexcept nogil:
+        cdef int i
+        self.coef[self.members[place]], self.place[self.members[place]] = 0, -1
+        self.factor.remove(place, self.solved)
+        for i in range(place, self.factor.size):
+            self.members[i], self.signs[i] = self.members[i + 1], self.signs[i + 1]
+            self.place[self.members[i]] = i
+
+    @cython.final
+    cdef int admit(self, int j, double sign) except -1 nogil:
+        """Add j to the support. If it is dependent, it or another variable goes to zero."""
+        cdef int i, k
+        cdef Column column = self.gram.column(j)
+        cdef double variance = column[j] + self.ridge(j), left, gain
+        cdef bint flat
+        while True:
+            k = self.factor.size
+            self.watch.count(<double>k * k)
+            for i in range(k):
+                self.row[i] = column[self.members[i]]
+            self.factor.forward(self.row)
+            left = variance - vector.dot(self.row, self.row, k)
+            gain = self.linear[j] - self.threshold[j] * sign - vector.dot(self.row, self.solved, k)
+            flat = fabs(gain) <= self.slack(self.root[j])
+            if left > (NEARLY_DEPENDENT if flat else DEPENDENT) * variance:
+                break
+            if not self.exchange(j, sign, not flat and gain * sign > 0):
+                return 0
+        self.factor.append(self.row, sqrt(left))
+        self.members[k], self.signs[k], self.solved[k] = j, sign, gain / sqrt(left)
+        self.place[j] = k
+        return 0
+
+    @cython.final
+    cdef bint exchange(self, int j, double sign, bint grow) noexcept nogil:
+        """Move along the null direction of a dependent column until a coefficient is zero.
+
+        With x_j = X_J u, raising w_j by d and lowering w_J by d u leaves the fit as it is.
+        w_j grows only if that lowers the penalty, so on a tie the support keeps its members.
+        Returns whether j is still to be admitted.
+        """
+        cdef int i, blocking = -1
+        cdef double distance = INFINITY, direction = sign
+        self.factor.backward(self.row)
+        if grow:
+            blocking = self.first_to_vanish(j, direction, &distance)
+        if blocking < 0:
+            direction, distance = -sign, fabs(self.coef[j])
+            blocking = self.first_to_vanish(j, direction, &distance)
+        for i in range(self.factor.size):
+            self.coef[self.members[i]] -= distance * direction * self.row[i]
+        if blocking < 0:
+            self.coef[j] = 0
+            return False
+        self.coef[j] += distance * direction
+        self.drop(blocking)
+        return True
+
+    @cython.final
+    cdef int first_to_vanish(self, int j, double direction, double* distance) noexcept nogil:
+        """The member that the null move zeroes within `distance`, which is cut to it; or -1."""
+        cdef int i, member, first = -1
+        cdef double speed
+        for i in range(self.factor.size):
+            member = self.members[i]
+            speed = direction * self.row[i] * self.signs[i]
+            if self.threshold[member] > 0 and speed * self.root[member] > 1e-9 * self.root[j]:
+                if fabs(self.coef[member]) < speed * distance[0]:
+                    first, distance[0] = i, fabs(self.coef[member]) / speed
+        return first
+
+    @cython.final
+    cdef int finish(self) except -1 nogil:
+        """Step to the closed form. Where a sign would change, stop there, drop it and go on."""
+        cdef int i, j, blocking
+        cdef double share, before, after
+        while True:
+            self.watch.count(<double>self.factor.size * self.factor.size)
+            memcpy(self.step, self.solved, self.factor.size * sizeof(double))
+            self.factor.backward(self.step)
+            blocking, share = -1, INFINITY
+            for i in range(self.factor.size):
+                j = self.members[i]
+                after = self.step[i] * self.signs[i]
+                # A coefficient that is mere rounding goes too, so that zeros are exact.
+                if after * self.root[j] <= DBL_EPSILON * self.terms and self.threshold[j] > 0:
+                    before = max(self.coef[j] * self.signs[i], 0)
+                    before = before / (before - after) if after < 0 else 1
+                    if before < share:
+                        blocking, share = i, before
+            if blocking < 0:
+                for i in range(self.factor.size):
+                    self.coef[self.members[i]] = self.step[i]
+                return 0
+            for i in range(self.factor.size):
+                self.coef[self.members[i]] += share * (self.step[i] - self.coef[self.members[i]])
+            self.drop(blocking)
+
+    @cython.final
+    cdef void refine(self) noexcept nogil:
+        """Correct the closed form by the breach on the support, as `finish` left it."""
+        cdef int i, j
+        for i in range(self.factor.size):
+            j = self.members[i]
+            self.row[i] = self.gradient[j] - self.threshold[j] * self.signs[i]
+        self.factor.forward(self.row)
+        for i in range(self.factor.size):
+            self.solved[i] += self.row[i]
+
+    @cython.final
+    cdef int subtract_support(self, const double* values, double* out) except -1 nogil:
+        """out -= G[:, J] values"""
+        cdef int i
+        self.watch.count(<double>(self.factor.size + 4) * self.size)
+        for i in range(self.factor.size):
+            self.columns[i] = self.gram.column(self.members[i])
+        vector.subtract_columns(self.columns, values, self.factor.size, self.size, out)
+        return 0
+
+    @cython.final
+    cdef int update_gradient(self) except -1 nogil:
+        cdef int i
+        cdef double terms = self.spread
+        for i in range(self.factor.size):
+            self.step[i] = self.coef[self.members[i]]
+            terms += fabs(self.step[i]) * self.root[self.members[i]]
+        self.terms = terms
+        memcpy(self.gradient, self.linear, self.size * sizeof(double))
+        self.subtract_support(self.step, self.gradient)
+        if self.l1_ratio < 1:
+            for i in range(self.factor.size):
+                self.gradient[self.members[i]] -= self.ridge(self.members[i]) * self.step[i]
+        return 0
+
+    @cython.final
+    cdef inline bint note_breach(self, double breach, double root) noexcept nogil:
+        """Enter a breach in the certificate. Returns whether it calls for more work."""
+        self.violation = max(self.violation, breach)
+        if breach <= self.slack(root):
+            return False
+        self.certified &= breach <= self.allowance(root)
+        return True
+
+    @cython.final
+    cdef int certify(self, bint* inexact) noexcept nogil:
+        """Check `gradient` against the optimality conditions.
+
+        Lists the variables that should enter in `entering`, and returns their number.
+        `inexact` tells whether the conditions on the support call for more work.
+        """
+        cdef int i, j, count = 0
+        cdef double breach
+        self.violation, self.certified, inexact[0] = 0, True, False
+        for i in range(self.factor.size):
+            j = self.members[i]
+            breach = fabs(self.gradient[j] - self.threshold[j] * self.signs[i])
+            inexact[0] |= self.note_breach(breach, self.root[j])
+        for j in range(self.size):
+            breach = fabs(self.gradient[j]) - self.threshold[j]
+            if (breach > 0) & (self.place[j] < 0) and self.note_breach(breach, self.root[j]):
+                self.entering[count] = j
+                count += 1
+        return count

@@ -1,0 +1,111 @@
+# Dense designs: screening is one single-precision matrix product for a whole batch.
+
+# The working set's Gram matrix grows by at most this many columns per product.
+cdef int PANEL = 48
+
+
+@cython.final
+cdef class DenseDesign(Design):
+
+    cdef const double[::1, :] X
+    cdef float[::1, :] units
+
+    def __init__(self, X, norms):
+        self.X, self.norms = X, norms
+        self.n, self.p = X.shape
+        units = np.empty(X.shape, dtype=np.float32, order="F")
+        self.units = np.multiply(X, 1 / np.where(norms > 0, norms, 1), out=units)
+        # Rounding two unit vectors and summing n products, in any order, errs by at most
+        # (n + 2) u / (1 - (n + 2) u), with u = FLT_EPSILON / 2.
+        rounding = (self.n + 2) * FLT_EPSILON / 2
+        self.error = rounding / (1 - rounding) if rounding < 0.5 else 2
+
+    cdef Columns columns(self, Rows rows):
+        return DenseColumns(self, rows)
+
+    cdef double dot(self, int j, const double* x) noexcept nogil:
+        return vector.dot(&self.X[0, j], x, self.n)
+
+    cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
+        cdef float one = 1, zero = 0
+        sgemm("T", "N", &self.p, &count, &self.n, &one, &self.units[0, 0], &self.n,
+              <float*>units, &self.n, &zero, cosines, &self.p)
+
+
+@cython.final
+cdef class DenseColumns(Columns):
+    """Columns are centred as they are copied, so that no later product cancels."""
+
+    cdef int capacity
+    cdef double* cells
+    cdef double* panel
+    cdef double* values
+    cdef Column* chosen
+
+    def __dealloc__(self):
+        free(self.cells)
+        free(self.panel)
+        free(self.values)
+        free(<void*>self.chosen)
+
+    cdef inline double* at(self, Py_ssize_t j) noexcept nogil:
+        return self.cells + j * self.rows.size
+
+    cdef int append(self, int j, double* shift) except -1 nogil:
+        cdef int i, n = self.rows.size
+        cdef Column source = &(<DenseDesign>self.design).X[0, j]
+        cdef const int* numbers = &self.rows.numbers[0]
+        cdef double mean = 0
+        if self.size == self.capacity:
+            self.capacity = roomy(self.size + 32)
+            resize(&self.cells, <Py_ssize_t>self.capacity * n)
+            resize(&self.values, self.capacity)
+            resize(&self.chosen, self.capacity)
+        cdef double* column = self.at(self.size)
+        for i in range(n):
+            column[i] = source[numbers[i]]
+        if self.rows.centred:
+            mean = vector.dot(column, &self.rows.weights[0], n)
+            for i in range(n):
+                column[i] -= mean
+            if vector.dot(column, column, n) <= n * (CONSTANT * mean) ** 2:
+                memset(column, 0, n * sizeof(double))
+        shift[0] = mean
+        self.size += 1
+        return 0
+
+    cdef void correlate(self, int first, const double* x, double* out) noexcept nogil:
+        cdef int n = self.rows.size
+        vector.dot_columns(self.at(first), n, self.size - first, x, n, out + first)
+
+    cdef int subtract(
+        self, const int* members, int count, const double* coef, double* out
+    ) except -1 nogil:
+        cdef int i
+        for i in range(count):
+            self.chosen[i], self.values[i] = self.at(members[i]), coef[members[i]]
+        vector.subtract_columns(self.chosen, self.values, count, self.rows.size, out)
+        return 0
+
+    cdef int cross(
+        self, int first, const double* weights, const double* means, double total,
+        double* gram, int stride,
+    ) except -1 nogil:
+        cdef int i, width, stop, n = self.rows.size
+        cdef Py_ssize_t j
+        cdef double one = 1, zero = 0, mean
+        cdef double* column
+        if self.panel == NULL:
+            resize(&self.panel, <Py_ssize_t>PANEL * n)
+        while first < self.size:
+            width = min(PANEL, self.size - first)
+            stop = first + width
+            for j in range(width):
+                column, mean = self.at(first + j), means[first + j]
+                for i in range(n):
+                    self.panel[j * n + i] = weights[i] * (column[i] - mean)
+            # gram[:stop, first:stop] = Z[:, :stop]' panel; centring one side centres both.
+            dgemm("T", "N", &stop, &width, &n, &one, self.cells, &n, self.panel, &n,
+                  &zero, gram + <Py_ssize_t>first * stride, &stride)
+            first = stop
+        return 0

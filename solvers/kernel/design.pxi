@@ -1,0 +1,77 @@
+# The few operations behind which dense and sparse designs sit.
+
+# A column is constant on a replicate's rows if it varies by less than this share of its mean.
+cdef double CONSTANT = 1e-13
+
+
+@cython.final
+cdef class Rows:
+    """A replicate's rows of non-zero weight."""
+
+    cdef int size
+    cdef int[::1] numbers  # in the design
+    cdef int[::1] places  # of each row of the design in `numbers`, or -1
+    cdef double[::1] weights  # they sum to 1
+    cdef bint centred
+
+    def __init__(self, const double[:] weights, bint centred):
+        cdef int i
+        self.numbers, self.places = np.empty((2, weights.shape[0]), dtype=np.intc)
+        self.weights, self.centred = np.empty(weights.shape[0]), centred
+        for i in range(weights.shape[0]):
+            self.places[i] = self.size if weights[i] else -1
+            self.numbers[self.size], self.weights[self.size] = i, weights[i]
+            self.size += weights[i] != 0
+
+
+cdef class Columns:
+    """A copy Z of the working set's columns, on one replicate's rows. Vectors follow `rows`."""
+
+    cdef Design design
+    cdef Rows rows
+    cdef int size
+
+    def __init__(self, Design design, Rows rows):
+        self.design, self.rows = design, rows
+
+    cdef int append(self, int j, double* shift) except -1 nogil:
+        """Add column j of the design, less a `shift` of this copy's choosing."""
+        return 0
+
+    cdef void correlate(self, int first, const double* x, double* out) noexcept nogil:
+        """out[first:] = Z[:, first:]' x"""
+
+    cdef int subtract(
+        self, const int* members, int count, const double* coef, double* out
+    ) except -1 nogil:
+        """out -= Z[:, members] coef[members]"""
+        return 0
+
+    cdef int cross(
+        self, int first, const double* weights, const double* means, double total,
+        double* gram, int stride,
+    ) except -1 nogil:
+        """The upper triangle of (Z - means)' diag(weights) (Z - means), from column `first` on.
+
+        The weights sum to `total`. The means are weighted means, or all 0.
+        """
+        return 0
+
+
+cdef class Design:
+    """All columns. It is shared by threads and never changes."""
+
+    cdef readonly int n, p
+    cdef const double[::1] norms
+    # A bound on the error of `screen`.
+    cdef double error
+
+    cdef Columns columns(self, Rows rows):
+        raise NotImplementedError
+
+    cdef double dot(self, int j, const double* x) noexcept nogil:
+        """X[:, j]' x, for x over all n rows."""
+        return 0
+
+    cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
+        """cosines[b, j] = X[:, j]' units[b] / norms[j], for unit vectors, in single precision."""

@@ -1,0 +1,120 @@
+# Sparse designs, in compressed columns. Centring stays implicit, so zeros stay zeros.
+
+
+@cython.final
+cdef class SparseDesign(Design):
+
+    cdef const double[::1] values
+    cdef const int[::1] indices
+    cdef const Py_ssize_t[::1] starts
+
+    def __init__(self, X, norms):
+        self.n, self.p = X.shape
+        self.values, self.norms = X.data, norms
+        self.indices = X.indices.astype(np.intc, copy=False)
+        self.starts = X.indptr.astype(np.intp, copy=False)
+        # Sums are in double precision: only the input and the result are rounded.
+        self.error = 2 * FLT_EPSILON
+
+    cdef Columns columns(self, Rows rows):
+        return SparseColumns(self, rows)
+
+    cdef double dot(self, int j, const double* x) noexcept nogil:
+        cdef Py_ssize_t cell
+        cdef double total = 0
+        for cell in range(self.starts[j], self.starts[j + 1]):
+            total += self.values[cell] * x[self.indices[cell]]
+        return total
+
+    cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
+        cdef Py_ssize_t b, j, cell
+        cdef double total
+        for b in range(count):
+            for j in range(self.p):
+                total = 0
+                for cell in range(self.starts[j], self.starts[j + 1]):
+                    total += self.values[cell] * units[b * self.n + self.indices[cell]]
+                cosines[b * self.p + j] = <float>(total / self.norms[j]) if total else 0
+
+
+@cython.final
+cdef class SparseColumns(Columns):
+
+    cdef int capacity
+    cdef Py_ssize_t room
+    cdef double* values
+    cdef int* indices
+    cdef Py_ssize_t* starts
+    cdef double[::1] scattered  # all zero between calls
+
+    def __init__(self, Design design, Rows rows):
+        Columns.__init__(self, design, rows)
+        self.scattered = np.zeros(rows.size)
+        resize(&self.starts, 1)
+        self.starts[0] = 0
+
+    def __dealloc__(self):
+        free(self.values)
+        free(self.indices)
+        free(self.starts)
+
+    cdef int append(self, int j, double* shift) except -1 nogil:
+        cdef Py_ssize_t cell, start = self.starts[self.size], end = start
+        cdef const Py_ssize_t* span = &(<SparseDesign>self.design).starts[j]
+        cdef int row
+        if self.size == self.capacity:
+            self.capacity = roomy(self.size + 32)
+            resize(&self.starts, self.capacity + 1)
+        if start + span[1] - span[0] > self.room:
+            self.room = 2 * (start + span[1] - span[0])
+            resize(&self.values, self.room)
+            resize(&self.indices, self.room)
+        for cell in range(span[0], span[1]):
+            row = self.rows.places[(<SparseDesign>self.design).indices[cell]]
+            if row >= 0:
+                self.indices[end] = row
+                self.values[end] = (<SparseDesign>self.design).values[cell]
+                end += 1
+        # A column without zeros on these rows can be shifted at no cost. If it is constant
+        # there, that makes it exactly zero.
+        shift[0] = self.values[start] if self.rows.centred and end - start == self.rows.size else 0
+        for cell in range(start, end):
+            self.values[cell] -= shift[0]
+        self.size += 1
+        self.starts[self.size] = end
+        return 0
+
+    cdef inline double dot(self, int j, const double* x) noexcept nogil:
+        cdef Py_ssize_t cell
+        cdef double total = 0
+        for cell in range(self.starts[j], self.starts[j + 1]):
+            total += self.values[cell] * x[self.indices[cell]]
+        return total
+
+    cdef void correlate(self, int first, const double* x, double* out) noexcept nogil:
+        cdef int j
+        for j in range(first, self.size):
+            out[j] = self.dot(j, x)
+
+    cdef int subtract(
+        self, const int* members, int count, const double* coef, double* out
+    ) except -1 nogil:
+        cdef Py_ssize_t i, cell
+        for i in range(count):
+            for cell in range(self.starts[members[i]], self.starts[members[i] + 1]):
+                out[self.indices[cell]] -= coef[members[i]] * self.values[cell]
+        return 0
+
+    cdef int cross(
+        self, int first, const double* weights, const double* means, double total,
+        double* gram, int stride,
+    ) except -1 nogil:
+        cdef Py_ssize_t i, j, cell
+        for j in range(first, self.size):
+            for cell in range(self.starts[j], self.starts[j + 1]):
+                self.scattered[self.indices[cell]] = weights[self.indices[cell]] * self.values[cell]
+            for i in range(j + 1):
+                gram[j * stride + i] = self.dot(i, &self.scattered[0]) - total * means[i] * means[j]
+            for cell in range(self.starts[j], self.starts[j + 1]):
+                self.scattered[self.indices[cell]] = 0
+        return 0

@@ -1,0 +1,173 @@
+/* Included by vector.h once per instruction set, with NAME, LABEL, TARGET and LANES defined.
+ * Matrices are in column order, `stride` apart. */
+
+#if LANES > 1
+typedef double NAME(Pack) __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+#else
+typedef double NAME(Pack);
+#endif
+#define Pack NAME(Pack)
+#define AT(address) (*(Pack *)(address))
+
+TARGET static inline double NAME(total)(Pack pack) {
+    double lanes[LANES];
+    memcpy(lanes, &pack, sizeof pack);
+    for (int half = LANES / 2; half > 0; half /= 2)
+        for (int i = 0; i < half; i++) lanes[i] += lanes[i + half];
+    return lanes[0];
+}
+
+/* x'y */
+TARGET static double NAME(dot)(const double *x, const double *y, int n) {
+    Pack a = {0}, b = {0}, c = {0}, d = {0};
+    int i = 0;
+    for (; i + 4 * LANES <= n; i += 4 * LANES) {
+        a += AT(x + i) * AT(y + i);
+        b += AT(x + i + LANES) * AT(y + i + LANES);
+        c += AT(x + i + 2 * LANES) * AT(y + i + 2 * LANES);
+        d += AT(x + i + 3 * LANES) * AT(y + i + 3 * LANES);
+    }
+    for (; i + LANES <= n; i += LANES) a += AT(x + i) * AT(y + i);
+    double sum = NAME(total)((a + b) + (c + d));
+    for (; i < n; i++) sum += x[i] * y[i];
+    return sum;
+}
+
+/* out = A'x, for four columns */
+TARGET static inline void NAME(dot_four)(
+    const double *A, ptrdiff_t stride, const double *x, int n, double *out
+) {
+    Pack sums[4] = {0};
+    int i = 0;
+    for (; i + LANES <= n; i += LANES)
+        for (int c = 0; c < 4; c++) sums[c] += AT(A + c * stride + i) * AT(x + i);
+    for (int c = 0; c < 4; c++) out[c] = NAME(total)(sums[c]);
+    for (; i < n; i++)
+        for (int c = 0; c < 4; c++) out[c] += A[c * stride + i] * x[i];
+}
+
+/* out = A'x, for k columns of length n */
+TARGET static void NAME(dot_columns)(
+    const double *A, ptrdiff_t stride, int k, const double *x, int n, double *out
+) {
+    int j = 0;
+    for (; j + 4 <= k; j += 4) NAME(dot_four)(A + j * stride, stride, x, n, out + j);
+    for (; j < k; j++) out[j] = NAME(dot)(A + j * stride, x, n);
+}
+
+/* out -= [a b c d] w */
+TARGET static inline void NAME(subtract_four)(
+    const double *a, const double *b, const double *c, const double *d,
+    const double *w, int n, double *out
+) {
+    const double wa = w[0], wb = w[1], wc = w[2], wd = w[3];
+    int i = 0;
+    for (; i + LANES <= n; i += LANES)
+        AT(out + i) = AT(out + i) - wa * AT(a + i) - wb * AT(b + i) - wc * AT(c + i) - wd * AT(d + i);
+    for (; i < n; i++) out[i] = out[i] - wa * a[i] - wb * b[i] - wc * c[i] - wd * d[i];
+}
+
+/* out -= sum of w[j] * columns[j], for k columns of length n */
+TARGET static void NAME(subtract_columns)(
+    const double **columns, const double *w, int k, int n, double *out
+) {
+    int j = 0;
+    for (; j + 4 <= k; j += 4)
+        NAME(subtract_four)(columns[j], columns[j + 1], columns[j + 2], columns[j + 3], w + j, n, out);
+    for (; j < k; j++) {
+        const double *column = columns[j], weight = w[j];
+        for (int i = 0; i < n; i++) out[i] -= weight * column[i];
+    }
+}
+
+/* x = inv(L) x, for lower triangular L whose diagonal has these inverses */
+TARGET static void NAME(solve_lower)(
+    const double *L, ptrdiff_t stride, const double *inverses, int k, double *x
+) {
+    int j = 0;
+    for (; j + 4 <= k; j += 4) {
+        double w[4];
+        for (int c = 0; c < 4; c++) {
+            double value = x[j + c];
+            for (int b = 0; b < c; b++) value -= w[b] * L[(j + b) * stride + j + c];
+            x[j + c] = w[c] = value * inverses[j + c];
+        }
+        const double *below = L + j * stride + j + 4;
+        NAME(subtract_four)(
+            below, below + stride, below + 2 * stride, below + 3 * stride, w, k - j - 4, x + j + 4
+        );
+    }
+    for (; j < k; j++) {
+        x[j] *= inverses[j];
+        for (int i = j + 1; i < k; i++) x[i] -= x[j] * L[j * stride + i];
+    }
+}
+
+/* x = inv(L') x */
+TARGET static void NAME(solve_upper)(
+    const double *L, ptrdiff_t stride, const double *inverses, int k, double *x
+) {
+    int j = k;
+    for (; j >= 4; j -= 4) {
+        const double *block = L + (j - 4) * stride + j - 4;
+        double w[4];
+        NAME(dot_four)(block + 4, stride, x + j, k - j, w);
+        for (int c = 3; c >= 0; c--) {
+            double value = x[j - 4 + c] - w[c];
+            for (int b = 3; b > c; b--) value -= w[b] * block[c * stride + b];
+            x[j - 4 + c] = w[c] = value * inverses[j - 4 + c];
+        }
+    }
+    while (j-- > 0)
+        x[j] = (x[j] - NAME(dot)(L + j * stride + j + 1, x + j + 1, k - j - 1)) * inverses[j];
+}
+
+/* A Givens rotation of x and y, which also moves x up by one place */
+TARGET static void NAME(rotate_up)(double *x, double *y, double cosine, double sine, int n) {
+    int i = 0;
+    for (; i + LANES <= n; i += LANES) {
+        Pack u = AT(x + i), v = AT(y + i);
+        AT(x + i - 1) = cosine * u + sine * v;
+        AT(y + i) = cosine * v - sine * u;
+    }
+    for (; i < n; i++) {
+        double u = x[i], v = y[i];
+        x[i - 1] = cosine * u + sine * v;
+        y[i] = cosine * v - sine * u;
+    }
+}
+
+/* List the j with |x[j]| + slack >= level * limits[j], and return their number */
+TARGET static int NAME(find_reaching)(
+    const float *x, const float *limits, float level, float slack, int n, int *found
+) {
+    int count = 0;
+    for (int start = 0; start < n; start += 32) {
+        int any = start + 32 > n, stop = any ? n : start + 32;
+        if (!any)
+            for (int j = 0; j < 32; j++)
+                any |= fabsf(x[start + j]) + slack >= level * limits[start + j];
+        if (any)
+            for (int j = start; j < stop; j++)
+                if (fabsf(x[j]) + slack >= level * limits[j]) found[count++] = j;
+    }
+    return count;
+}
+
+static const VectorCode NAME(code) = {
+    LABEL,
+    NAME(dot),
+    NAME(dot_columns),
+    NAME(subtract_columns),
+    NAME(solve_lower),
+    NAME(solve_upper),
+    NAME(rotate_up),
+    NAME(find_reaching),
+};
+
+#undef AT
+#undef Pack
+#undef LANES
+#undef TARGET
+#undef LABEL
+#undef NAME

@@ -1,0 +1,69 @@
+# The Gram matrix of a working set, which grows as columns join it.
+
+
+@cython.final
+cdef class WorkingGram(Gram):
+
+    cdef Columns copy
+    cdef Watch watch
+    cdef double* matrix
+    cdef const double* weights
+    cdef double total  # of the weights
+    # One entry for each column of the set.
+    cdef int capacity
+    cdef int* numbers  # in the design
+    cdef int* order  # sorts `numbers`
+    cdef double* shifts  # what the copy took off the column
+    cdef double* means  # of the copy, under `weights`; 0 without an intercept
+
+    def __init__(self, Design design, Rows rows):
+        self.copy, self.watch = design.columns(rows), Watch()
+        self.weights, self.total = &rows.weights[0], 1
+
+    def __dealloc__(self):
+        free(self.matrix)
+        free(self.numbers)
+        free(self.order)
+        free(self.shifts)
+        free(self.means)
+
+    cdef int append(self, int number) except -1 nogil:
+        """Add a column of the design. Its entries are due at the next `complete`."""
+        cdef int count = self.copy.size, low = 0, high = count, middle
+        if count == self.capacity:
+            self.capacity = roomy(count + 32)
+            resize(&self.numbers, self.capacity)
+            resize(&self.order, self.capacity)
+            resize(&self.shifts, self.capacity)
+            resize(&self.means, self.capacity)
+        self.copy.append(number, &self.shifts[count])
+        while low < high:
+            middle = (low + high) // 2
+            if self.numbers[self.order[middle]] < number:
+                low = middle + 1
+            else:
+                high = middle
+        memmove(self.order + low + 1, self.order + low, (count - low) * sizeof(int))
+        self.numbers[count], self.order[low], self.means[count] = number, count, 0
+        return 0
+
+    cdef int complete(self) except -1 nogil:
+        """Compute the entries of the columns that were added."""
+        cdef Py_ssize_t i, j, first = self.size, size = self.copy.size
+        if size == first:
+            return 0
+        if size > self.stride:
+            resize_square(&self.matrix, first, self.stride, self.capacity)
+            self.entries, self.stride = self.matrix, self.capacity
+        if self.copy.rows.centred:
+            self.copy.correlate(first, self.weights, self.means)
+            for j in range(first, size):
+                self.means[j] /= self.total
+        self.copy.cross(first, self.weights, self.means, self.total, self.matrix, self.stride)
+        for i in range(size):
+            for j in range(max(first, i + 1), size):
+                self.matrix[i * self.stride + j] = self.matrix[j * self.stride + i]
+        for j in range(first, size):
+            self.matrix[j * self.stride + j] = max(self.matrix[j * self.stride + j], 0)
+        self.size = size
+        return self.watch.count(<double>(size - first) * size * self.copy.rows.size / 4)

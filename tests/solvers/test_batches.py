@@ -1,0 +1,130 @@
+"""Whole batches, on every route through the solvers, against the optimality conditions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from builders import dataset
+from hypothesis import given
+from hypothesis import strategies as st
+from references import bootstrap_rows, breach, grid, lars, regression, solutions, standardized
+from scipy import sparse
+
+from bolasso import Bolasso, Replicate, Resampler
+from bolasso.replicates import Batch
+from bolasso.solvers import _kernel
+
+REAL = ["riboflavin", "gasoline", "eyedata", "colon"]
+SHAPES = [(60, 8), (40, 100), (500, 200), (30, 400)]
+
+
+@pytest.fixture(params=["cd"])
+def solver(request):
+    return request.param
+
+
+@dataclass(frozen=True)
+class Varied(Resampler):
+    """Draws any mix of the things that a replicate can change."""
+
+    parts: frozenset
+
+    def draw(self, data, rng):
+        n, p, size = data.n, data.p, len(data.alphas)
+        options = {
+            "weights": np.r_[1, rng.poisson(1, n - 1)],
+            "response": data.y + rng.standard_normal((size, n) if rng.random() < 0.5 else n),
+            "residual_rows": rng.integers(n, size=n),
+            "residual_factors": rng.standard_normal(n),
+            "penalty_factor": rng.choice([0.5, 1, 2], p) * (np.arange(p) > 0),
+            "columns": rng.random((size, p)) < 0.7,
+            "design": rng.standard_normal((n, p)) + 1,
+        }
+        return Replicate(**{part: options[part] for part in self.parts})
+
+
+@given(
+    st.sampled_from(SHAPES),
+    st.sets(st.sampled_from(["weights", "penalty_factor", "columns", "design"])),
+    st.sampled_from([(), ("response",), ("residual_rows",), ("residual_rows", "residual_factors")]),
+    st.booleans(),
+    st.booleans(),
+    st.integers(0, 1000),
+)
+def test_any_description_is_solved(solver, shape, parts, response, intercept, is_sparse, seed):
+    X, y = regression(*shape, seed=seed)
+    X = sparse.csr_array(X * (X > 0.3)) if is_sparse else X
+    rng = np.random.default_rng(seed)
+    data = dataset(
+        X, y, rng.uniform(0.5, 2, len(y)), alphas=6, fit_intercept=intercept, solver=solver
+    )
+    draws = [Varied(frozenset([*parts, *response])).draw(data, rng) for _ in range(3)]
+    record = data.solver.solve_batch(data, Batch.of(data, draws))
+    assert record.certified.all()
+    for draw, coefs, levels in zip(draws, solutions(record), record.intercept, strict=True):
+        design = data.X if draw.design is None else draw.design
+        weights = data.weights * (1 if draw.weights is None else draw.weights)
+        factor = np.ones(data.p) if draw.penalty_factor is None else draw.penalty_factor
+        responses = data.y if draw.response is None else draw.response
+        if draw.residual_rows is not None:
+            scale = 1 if draw.residual_factors is None else draw.residual_factors
+            responses = data.fitted + scale * data.residuals[:, draw.residual_rows]
+        for a, target in enumerate(np.broadcast_to(responses, (6, data.n))):
+            free = np.full(data.p, True) if draw.columns is None else draw.columns[a]
+            level = levels[a] if intercept else None
+            assert not coefs[a, ~free].any()
+            arguments = design[:, free], target, coefs[a, free], level, data.alphas[a], weights
+            assert breach(*arguments, factor=factor[free]) <= 1e-8
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_bootstrap_solutions_meet_the_certificate_on_real_data(real, solver, name):
+    X, y = map(np.asarray, real(name))
+    X, rows = standardized(X), bootstrap_rows(len(y), 6)
+    model = Bolasso({"name": "given", "indices": rows}, alphas=grid(X, y, 25, 1e-3), solver=solver)
+    record = model.fit(X, y).result_.record
+    for drawn, coefs, levels in zip(rows, solutions(record), record.intercept, strict=True):
+        for coef, level, alpha in zip(coefs, levels, record.alphas, strict=True):
+            assert breach(X[drawn], y[drawn], coef, level, alpha) <= 1e-8
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning:sklearn")
+@pytest.mark.parametrize("name", ["diabetes", *REAL])
+def test_frequencies_equal_a_loop_over_lars(real, solver, name):
+    X, y = map(np.asarray, real(name))
+    rows, scaled = bootstrap_rows(len(y), 8), standardized(X)
+    alphas = grid(scaled, y, 6, 0.03)
+    model = Bolasso({"name": "given", "indices": rows}, alphas=alphas, solver=solver).fit(X, y)
+    first = np.sort(np.unique(X, axis=1, return_index=True)[1])
+    expected = np.zeros_like(model.frequencies_)
+    expected[:, first] = np.mean(
+        [[lars(scaled[drawn][:, first], y[drawn], a) != 0 for a in alphas] for drawn in rows], 0
+    )
+    np.testing.assert_array_equal(model.frequencies_, expected)
+
+
+@pytest.mark.parametrize("p", [6, 100, 400])
+def test_an_outlier_that_a_resample_misses_costs_no_accuracy(solver, p):
+    X, y = regression(50, p)
+    X[0, 1] = 1e7
+    rows = 1 + bootstrap_rows(49, 3)
+    model = Bolasso(
+        {"name": "given", "indices": rows}, alphas=[0.1], standardize=False, solver=solver
+    )
+    found = solutions(model.fit(X, y).result_.record)[:, 0]
+    np.testing.assert_allclose(found, [lars(X[each], y[each], 0.1) for each in rows], atol=1e-8)
+
+
+@pytest.mark.parametrize("code", _kernel.vector_codes())
+@pytest.mark.parametrize(("n", "p"), [(83, 37), (45, 403)])
+def test_each_vector_code_equals_lars(solver, code, n, p):
+    X, y = regression(n, p, rho=0.9)
+    X, rows = standardized(X), bootstrap_rows(n, 2)
+    model = Bolasso({"name": "given", "indices": rows}, alphas=grid(X, y, 5), solver=solver)
+    _kernel.use_vector_code(code)
+    try:
+        found = solutions(model.fit(X, y).result_.record)
+    finally:
+        _kernel.use_vector_code(_kernel.vector_codes()[-1])
+    expected = [[lars(X[each], y[each], alpha) for alpha in model.alphas_] for each in rows]
+    np.testing.assert_allclose(found, expected, atol=1e-8)
