@@ -1,10 +1,12 @@
 """The speed workloads: Gaussian columns with correlation rho^|i-j| and a sparse signal."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.signal import lfilter
 
+from bolasso import lasso_path
 from bolasso.arrays import Floats, Matrix
 
 N_ALPHAS = 50
@@ -15,6 +17,13 @@ class Problem:
     X: Matrix
     y: Floats
     alphas: Floats
+    loss: str = "squared"
+
+    @cached_property
+    def fitted(self) -> Floats:
+        """The Lasso's fit at each alpha. Peers get it for free in the residual bootstrap."""
+        path = lasso_path(self.X, self.y, self.alphas)
+        return path.coef @ self.X.T + path.intercept[:, None]
 
 
 @dataclass(frozen=True)

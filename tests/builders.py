@@ -1,6 +1,6 @@
 """Shortcuts to the package's inner objects."""
 
-from types import SimpleNamespace
+from types import ModuleType
 
 import numpy as np
 from scipy import sparse
@@ -28,7 +28,9 @@ def record_of(coef, certified=None):
 
 def plugin(**hooks):
     """A plugin whose hooks return these lists."""
-    return SimpleNamespace(**{name: _returning(classes) for name, classes in hooks.items()})
+    module = ModuleType("plugin")
+    vars(module).update({name: _returning(classes) for name, classes in hooks.items()})
+    return module
 
 
 def _returning(classes):
