@@ -1,0 +1,85 @@
+"""Where a table is, and what to take from it."""
+
+import codecs
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+_SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "space": " ", "tab": "\t", "\\t": "\t"}
+
+
+class TableSource(BaseModel):
+    """A file with one row per observation, and the roles of its columns."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    file: str = Field(
+        description="The table: delimited text, xlsx, Parquet, npy, npz or Matrix Market, "
+        'compressed or not. "-" is standard input.'
+    )
+    target: str | None = Field(
+        default=None,
+        description='The column to predict: its name, its number from 1, or "last".',
+    )
+    drop: list[str] = Field(
+        default=[], description='Columns to leave out: names, numbers, or a range such as "1-5".'
+    )
+    keep: list[str] = Field(default=[], description="Columns kept in every model, unpenalized.")
+    weights: str | None = Field(default=None, description="The column of row weights.")
+    groups: str | None = Field(
+        default=None, description="The column that labels rows which belong together."
+    )
+    response_file: str | None = Field(
+        default=None, description="A second file that holds the target, one value per row."
+    )
+    sheet: str | None = Field(
+        default=None, description="The sheet of a workbook: its name, or its number from 1."
+    )
+    separator: str | None = Field(
+        default=None,
+        description='The character between cells, or "tab" or "space". Detected by default.',
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark. Detected by default."
+    )
+    encoding: str | None = Field(
+        default=None, description='The text encoding, such as "cp1251". Detected by default.'
+    )
+    header: int | None = Field(
+        default=None,
+        ge=0,
+        description="The line that holds the column names, or 0 if none does. Detected by default.",
+    )
+    missing: Literal["fill", "drop", "error"] = Field(
+        default="fill",
+        description="What to do with a missing predictor value: fill it in, drop its row, or stop.",
+    )
+    missing_marks: list[str] = Field(
+        default=[], description='More cell values that mean "missing", such as "-999".'
+    )
+    categorical: list[str] = Field(
+        default=[], description="Columns to read as categories, whatever they hold."
+    )
+    numeric: list[str] = Field(
+        default=[], description="Columns to read as numbers; a word in them counts as missing."
+    )
+
+    @field_validator("separator")
+    @classmethod
+    def _one_character(cls, given: str | None) -> str | None:
+        if given is None:
+            return None
+        separator = _SEPARATOR_NAMES.get(given.lower(), given)
+        if len(separator) != 1 or not separator.isascii() or separator in '"\r\n\0':
+            raise ValueError('the separator must be one ASCII character, "tab" or "space"')
+        return separator
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, given: str | None) -> str | None:
+        try:
+            if given is not None:
+                "a".encode(codecs.lookup(given).name)
+        except (LookupError, ValueError):
+            raise ValueError(f'"{given}" is no text encoding; try "utf-8" or "cp1252"') from None
+        return given
