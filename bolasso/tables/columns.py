@@ -1,0 +1,174 @@
+"""Reading one column of a grid as numbers or as labels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bolasso.arrays import Floats, Mask
+from bolasso.errors import InputError, listing
+from bolasso.tables import numerals
+from bolasso.tables.cells import MARKS, is_mark, tidy
+from bolasso.tables.grid import Grid, Text
+from bolasso.tables.log import Log, counted, quoted
+from bolasso.tables.source import TableSource
+
+_ANSWERS = ("true", "false", "yes", "no")
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A text column read as numbers. Its words, the cells that are no numbers, are NaN."""
+
+    text: Text
+    values: Floats
+    #: For each label, whether it is a number, and whether it is a word.
+    is_number: Mask
+    is_word: Mask
+    unit: str
+    #: A cell that shows how thousands separators and decimal commas were read.
+    example: str
+
+    @property
+    def words(self) -> Mask:
+        return self.is_word[self.text.codes]
+
+    @property
+    def mostly_numbers(self) -> bool:
+        counts, numbers = self.text.counts, self.is_number.sum()
+        most_rows = counts[self.is_number].sum() > counts[self.is_word].sum()
+        return bool(most_rows or numbers > max(10, self.is_word.sum()))
+
+
+class Columns:
+    """Reads a grid's columns under the source's options, and keeps count of what it did."""
+
+    def __init__(self, grid: Grid, source: TableSource) -> None:
+        self.grid, self.source = grid, source
+        self.marks = {tidy(mark) for mark in source.missing_marks}
+        self._converted: list[str] = []
+        self._blanked: dict[str, int] = {}
+
+    def labels(self, column: int) -> Text:
+        """The column's tidy labels, with the empty one for every missing value."""
+        if column not in self.grid.texts:
+            return Text.of_numbers(self.grid.values(column))
+        text = self.grid.texts[column].relabel(self._label)
+        spellings = {label.lower(): label for label in sorted(text.labels, reverse=True)}
+        if len(spellings) == len(text.labels):
+            return text
+        return text.relabel(lambda x: spellings[x.lower()] if x.lower() in _ANSWERS else x)
+
+    def _label(self, cell: str) -> str:
+        label = tidy(cell)
+        return "" if label.lower() in MARKS or label in self.marks else label
+
+    def read(self, column: int) -> Reading:
+        """Try a text column as numbers."""
+        text = self.labels(column)
+        present = np.array([not is_mark(label) for label in text.labels], dtype=bool)
+        labels = [text.labels[code] for code in np.flatnonzero(present)]
+        found = numerals.parse_column(labels)
+        decimal = self._decimal(column, text, labels, found)
+        values = np.full(len(present), np.nan)
+        values[present] = numerals.values_of(found, decimal)
+        is_number = ~np.isnan(values)
+        values[np.isin(values, numeric_marks(self.source))] = np.nan
+        unit = next((numeral.unit for numeral in found if numeral and numeral.unit), "")
+        example = next(
+            (
+                f"{quoted(label)} is {numeral.value(decimal):.15g}"
+                for label, numeral in zip(labels, found, strict=True)
+                if numeral
+                and numeral.value(decimal) == numeral.value(decimal)
+                and not _plain(label)
+            ),
+            "",
+        )
+        return Reading(text, text.spread(values), is_number, present & ~is_number, unit, example)
+
+    def accept(self, column: int, reading: Reading) -> Floats:
+        """The numbers of a reading that has been chosen."""
+        name = self.grid.names[column]
+        if reading.example:
+            self._converted.append(f"{name} ({reading.example})")
+        if words := int(reading.words.sum()):
+            self._blanked[name] = words
+        return reading.values
+
+    def numbers(self, column: int, lenient: bool) -> Floats:
+        """A column that must hold numbers. If `lenient`, its words count as missing."""
+        if column not in self.grid.texts:
+            return self.grid.values(column)
+        reading = self.read(column)
+        if reading.is_word.any() and not lenient:
+            raise self.stray(column, reading)
+        return self.accept(column, reading)
+
+    def first_word(self, column: int, reading: Reading) -> str:
+        row = int(reading.words.argmax())
+        return f"{self.grid.locate(row, column)}: {quoted(reading.text.cell(row))} is not a number"
+
+    def stray(self, column: int, reading: Reading, more: str = "") -> InputError:
+        others = int(reading.words.sum()) - 1
+        return InputError(
+            f"{self.first_word(column, reading)}"
+            f"{f' (nor are {others:,} more)' if others > 1 else ' (nor is 1 more)' * others}"
+            f"{', unlike most of the column' * reading.mostly_numbers}. Correct it, or add the "
+            f'column to the option "numeric" to count its words as missing{more}.'
+        )
+
+    def report(self, log: Log) -> None:
+        if self._converted:
+            log.info(
+                f"Read formatted numbers in {counted(len(self._converted), 'column')}: "
+                f"{listing(self._converted, limit=4)}."
+            )
+        if self._blanked:
+            log.info(
+                f"Counted {counted(sum(self._blanked.values()), 'word')} among numbers as missing: "
+                f"{listing(f'{name} ({count:,})' for name, count in self._blanked.items())}."
+            )
+
+    @cached_property
+    def _decimal_elsewhere(self) -> str | None:
+        if self.grid.decimal:
+            return self.grid.decimal
+        cells = (label for text in self.grid.texts.values() for label in text.labels[:5_000])
+        return numerals.proven_decimal(numerals.parse(tidy(cell)) for cell in cells)
+
+    def _decimal(
+        self, column: int, text: Text, labels: list[str], found: list[numerals.Numeral | None]
+    ) -> str:
+        """The option; else what the column shows; else what the file shows; else the custom."""
+        if decimal := self.source.decimal or numerals.proven_decimal(found):
+            return decimal
+        doubtful = [
+            x for x, numeral in zip(labels, found, strict=True) if numeral and numeral.ambiguous
+        ]
+        if not doubtful or sum(map(bool, found)) < len(found) / 2:
+            return "."
+        if decimal := self._decimal_elsewhere:
+            return decimal
+        for label in doubtful:
+            if not any(mark in label for mark in self.grid.presumed):
+                row = int(np.argmax(text.codes == text.labels.index(label)))
+                raise InputError(
+                    f"{self.grid.locate(row, column)}: the mark in {quoted(label)} could start "
+                    'decimals or separate thousands. Set the option "decimal" to "," or ".".'
+                )
+        return "."
+
+
+def _plain(label: str) -> bool:
+    return not label.strip("0123456789+-eE")
+
+
+def numeric_marks(source: TableSource) -> list[float]:
+    """The user's marks for missing values that are numbers, such as -999."""
+    found = (numerals.parse(tidy(mark)) for mark in source.missing_marks)
+    return [
+        numeral.value(source.decimal or numerals.proven_decimal([numeral]) or ".")
+        for numeral in found
+        if numeral and not numeral.unit
+    ]

@@ -1,0 +1,110 @@
+"""The bytes of a file, decompressed. Formats are told by content, never by extension."""
+
+import bz2
+import gzip
+import lzma
+import os
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase, BytesIO
+from pathlib import Path
+from typing import IO
+
+from bolasso.errors import InputError, SettingError, listing, suggestion
+from bolasso.tables import limits
+
+_BLOCK = 2**26
+ZIP = b"PK\x03\x04"
+
+
+def load(folder: Path, origin: str, option: str) -> bytes:
+    """The bytes of the file that the user named as `origin` in `option`."""
+    path = folder / os.path.expanduser(origin)
+    try:
+        if path.is_dir():
+            raise SettingError(f"{origin} is a folder. Name a file in it.", (option,))
+        limits.check_bytes(path.stat().st_size, origin)
+        with path.open("rb") as stream:
+            return stream.read() if path.is_file() else _drain(stream, origin)
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise SettingError(f"{origin}: no such file. {_nearest(path)}".strip(), (option,)) from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise SettingError(f"{origin} cannot be opened: {cause}.", (option,)) from None
+
+
+def _nearest(path: Path) -> str:
+    try:
+        hint = suggestion(path.name, (other.name for other in path.parent.iterdir()))
+    except OSError:
+        return f"There is no folder {path.parent}."
+    return hint if hint.startswith("Did") else f"Looked in {path.parent.absolute()}."
+
+
+@contextmanager
+def damage(origin: str, form: str) -> Iterator[None]:
+    """Report what a library raises on a bad file, which can be an exception of any type."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
+        raise InputError(
+            f"{origin} cannot be read as {form}: {cause}. "
+            "It may be damaged or cut short; save or copy it again."
+        ) from None
+
+
+def unpack(data: bytes, origin: str) -> bytes:
+    """Undo gzip, bzip2, xz, or a zip archive around one file."""
+    limits.check_bytes(len(data), origin)
+    with damage(origin, "a compressed file"):
+        if data.startswith(b"\x1f\x8b"):
+            data = _drain(gzip.GzipFile(fileobj=BytesIO(data)), origin)
+        elif re.match(rb"BZh\d1AY&SY", data):
+            data = _drain(bz2.BZ2File(BytesIO(data)), origin)
+        elif data.startswith(b"\xfd7zXZ\0"):
+            data = _drain(lzma.LZMAFile(BytesIO(data)), origin)
+        if data.startswith(ZIP):
+            data = _unzip(data, origin)
+    if not data:
+        raise InputError(f"{origin} is empty. Check the step that wrote it.")
+    return data
+
+
+def members(data: bytes, origin: str) -> dict[str, int]:
+    """The files in a zip archive, with their unpacked sizes."""
+    with damage(origin, "a zip archive"), zipfile.ZipFile(BytesIO(data)) as archive:
+        return {
+            member.filename: member.file_size
+            for member in archive.infolist()
+            if not member.is_dir() and not member.filename.startswith("__MACOSX/")
+        }
+
+
+def _unzip(data: bytes, origin: str) -> bytes:
+    """The one file in an archive. Workbooks and npz files stay as they are."""
+    sizes = members(data, origin)
+    limits.check_bytes(sum(sizes.values()), origin)
+    if "[Content_Types].xml" in sizes or all(name.endswith(".npy") for name in sizes):
+        return data
+    if "content.xml" in sizes:
+        raise InputError(f"{origin} is an OpenDocument file. Save it as xlsx or CSV.")
+    if len(sizes) > 1:
+        raise InputError(f"{origin} holds several files: {listing(sizes)}. Unpack the table.")
+    with zipfile.ZipFile(BytesIO(data)) as archive:
+        return archive.read(*sizes)
+
+
+def _drain(stream: IO[bytes] | BufferedIOBase, origin: str) -> bytes:
+    """Read a stream of unknown length, and stop as soon as it is too long."""
+    collected = BytesIO()
+    while block := stream.read(_BLOCK):
+        limits.check_bytes(collected.tell() + len(block), origin)
+        collected.write(block)
+    return collected.getvalue()

@@ -1,0 +1,52 @@
+"""Telling a file's format from its first bytes, and reading it into a Grid."""
+
+import re
+
+from bolasso.errors import InputError, SettingError
+from bolasso.tables import content, matrices
+from bolasso.tables.decoding import to_utf8
+from bolasso.tables.delimited import read_delimited
+from bolasso.tables.frames import read_parquet
+from bolasso.tables.grid import Grid
+from bolasso.tables.log import Log
+from bolasso.tables.margins import trim
+from bolasso.tables.records import split
+from bolasso.tables.source import TableSource
+from bolasso.tables.workbook import sheet_records
+
+_FOREIGN = {
+    rb"\xd0\xcf\x11\xe0": "an xls workbook, or one with a password",
+    rb"\x89HDF": "an HDF5 file",
+    rb"MATLAB \d": "a MATLAB file",
+    rb"RD[XAB]\d\n|X\n\0\0": "an R data file",
+    rb"\x80[\x02-\x05]": "a pickle, which is not safe to load",
+    rb"ARROW1": "an Arrow file",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd",
+    rb"%PDF-": "a PDF document",
+    rb"(?i)\s{0,99}<(!doctype|html|\?xml)": "a web page or XML",
+    rb'\s{0,99}(\[\s*)?\{\s*"': "JSON",
+    rb"version https://git-lfs": "a Git LFS pointer, and not the data",
+}
+
+
+def read_grid(data: bytes, origin: str, source: TableSource, log: Log) -> Grid:
+    data = content.unpack(data, origin)
+    is_zip = data.startswith(content.ZIP)
+    if is_zip and "[Content_Types].xml" in content.members(data, origin):
+        records = sheet_records(data, origin, source, log)
+        return trim(read_delimited(records, source, log, unit="row"), log)
+    if source.sheet is not None:
+        raise SettingError(f'{origin} is no workbook. Remove the option "sheet".', ("sheet",))
+    if is_zip:
+        return matrices.read_npz(data, origin)
+    if data.startswith(b"\x93NUMPY"):
+        return matrices.read_npy(data, origin)
+    if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:4096]):
+        return read_parquet(data, origin)
+    if data.startswith(b"%%MatrixMarket"):
+        return matrices.read_market(data, origin)
+    for signature, kind in _FOREIGN.items():
+        if re.match(signature, data):
+            raise InputError(f"{origin} is {kind}. Save the table as CSV, xlsx or Parquet.")
+    records = split(to_utf8(data, origin, source, log), origin, source.separator)
+    return trim(read_delimited(records, source, log), log)

@@ -1,0 +1,46 @@
+"""Reading a pandas frame, or a Parquet file, into a Grid."""
+
+from io import BytesIO
+
+import numpy as np
+import pandas as pd
+
+from bolasso.tables import content, limits
+from bolasso.tables.cells import spelled, tidy
+from bolasso.tables.extras import load_extra
+from bolasso.tables.grid import Grid, Text
+
+
+def read_parquet(data: bytes, origin: str) -> Grid:
+    parquet = load_extra("pyarrow.parquet", "parquet", origin)
+    with content.damage(origin, "a Parquet file"):
+        file = parquet.ParquetFile(BytesIO(data))
+        about = file.metadata
+        limits.check_shape(about.num_rows, about.num_columns, origin)
+        groups = map(about.row_group, range(about.num_row_groups))
+        limits.check_bytes(sum(group.total_byte_size for group in groups), origin)
+        frame = file.read(use_threads=False).to_pandas(use_threads=False)
+        if named := [name for name in frame.index.names if name is not None]:
+            frame = frame.reset_index(named, allow_duplicates=True)
+    return frame_grid(frame, origin)
+
+
+def frame_grid(frame: pd.DataFrame, origin: str) -> Grid:
+    """The frame's columns, without its index. The frame is left as it is."""
+    limits.check_shape(*frame.shape, origin)
+    numeric = np.array([dtype.kind in "fiu" for dtype in frame.dtypes], dtype=bool)
+    numbers = np.full(frame.shape, np.nan, order="F")
+    numbers[:, numeric] = frame.iloc[:, numeric].to_numpy(float, na_value=np.nan)
+    texts = {int(column): _text(frame.iloc[:, column]) for column in np.flatnonzero(~numeric)}
+    names = [tidy(str(name)) for name in frame.columns]
+    categories = frozenset(
+        column for column in texts if isinstance(frame.dtypes.iloc[column], pd.CategoricalDtype)
+    )
+    return Grid(origin, names, numbers, texts, decimal=".", categories=categories)
+
+
+def _text(column: pd.Series) -> Text:
+    return Text.of(
+        "" if missing else spelled(value) if isinstance(value, float) else str(value)
+        for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)
+    )

@@ -1,0 +1,81 @@
+"""Numeric columns that name or date the rows, and measure nothing.
+
+Values alone never decide: years, prices and doses can be sorted, distinct integers too.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from bolasso.arrays import Floats, Mask
+from bolasso.errors import listing
+from bolasso.tables.grid import Grid
+from bolasso.tables.log import Log
+
+_HINT = re.compile(r"id|date|stamp", re.IGNORECASE)
+_ROW_NAMES = re.compile(r"|Unnamed: 0(\.\d+)?|\.\.\.1|row\.?_?names?|__index_level_\d+__", re.I)
+_ID = re.compile(
+    r"(.* )?(id|identifier|uuid)( (no|nr|num|number))?|id [a-z ]+|[pu]id"
+    r"|(row|user|patient|subject|sample|record|case|customer|passenger|student|employee|item)id"
+)
+_COUNTER = re.compile(
+    r"|x|order|index|idx|no|nr|number|instant|s no|sl no|sr no"
+    r"|(row|obs|observation|case|record|serial|sample|subject|patient)( ?(no|nr|num|number))?"
+)
+_DATE = re.compile(r"(.* )?(date|datetime|timestamp)|date .*")
+#: Among fewer rows, a real predictor may well run 1, 2, 3.
+_LONG = 20
+
+
+def find_identifiers(grid: Grid, given: Sequence[str], numeric: Mask, log: Log) -> list[int]:
+    """The columns among `numeric` to leave out. `given` are the names as the file has them."""
+    found: dict[str, list[int]] = {"identifiers": [], "dates": [], "doubtful": []}
+    headed = any(given[:-1])
+    counting = _may_count(grid)
+    for column in np.flatnonzero(numeric).tolist():
+        name = given[column]
+        if column == 0 or counting[column] or _HINT.search(name):
+            row_names = headed and column == 0 and bool(_ROW_NAMES.fullmatch(name))
+            if kind := _kind(name if headed else "?", grid.values(column), row_names):
+                found[kind].append(column)
+    names = {kind: [grid.names[column] for column in found[kind]] for kind in found}
+    log.left_out(names["identifiers"], "of row numbers or identifiers")
+    log.left_out(names["dates"], "of dates written as numbers")
+    if names["doubtful"]:
+        log.warn(
+            f"Used as numbers, though they may only name rows or groups: {listing(names['doubtful'])}"
+            '. If so, add them to the option "drop"; if not, "numeric" ends this warning.'
+        )
+    return found["identifiers"] + found["dates"]
+
+
+def _may_count(grid: Grid) -> Mask:
+    top = grid.numbers[:2]
+    top = top if isinstance(top, np.ndarray) else top.toarray()
+    return np.asarray(top[1] == top[0] + 1)
+
+
+def _kind(name: str, values: Floats, row_names: bool) -> str | None:
+    values = values[~np.isnan(values)]
+    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    if _DATE.fullmatch(words) and values.min() >= 10_000:  # serial days, 20240131, or seconds
+        return "dates"
+    if (values != values.round()).any():
+        return None
+    if row_names:
+        return "identifiers"
+    if _ID.fullmatch(words):
+        levels = len(np.unique(values))
+        return "identifiers" if levels > 0.9 * len(values) else "doubtful" if levels > 2 else None
+    steps = np.diff(values)
+    counts = len(steps) > 0 and (steps > 0).all() and values[-1] <= 1.5 * len(values)
+    if not counts or values[0] < 0:
+        return None
+    if (
+        name != "?"
+        and _COUNTER.fullmatch(words)
+        and (words != "x" or (name == "X" and len(values) >= _LONG))
+    ):
+        return "identifiers"
+    return "doubtful" if len(values) >= _LONG and (steps == 1).all() and values[0] <= 1 else None

@@ -1,0 +1,137 @@
+"""Coding categories as indicators, and laying out the design."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.arrays import Integers, Mask, Matrix
+from bolasso.errors import listing
+from bolasso.tables import limits
+from bolasso.tables.cells import is_mark
+from bolasso.tables.grid import Grid, Text
+from bolasso.tables.log import Log, counted, quoted
+
+MISSING_LEVEL = "(missing)"
+_MANY_LEVELS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    X: Matrix
+    names: list[str]
+    #: The grid's column behind each column of X.
+    columns: Integers
+
+
+def build_design(grid: Grid, numeric: Integers, categories: dict[int, Text], log: Log) -> Design:
+    """The numeric columns, with the indicators of each category in its column's place."""
+    levels = {column: _levels(text) for column, text in categories.items()}
+    widths = np.zeros(len(grid.names), dtype=int)
+    widths[numeric] = 1
+    widths[list(levels)] = [len(codes) - 1 for codes in levels.values()]
+    columns = np.repeat(np.arange(len(widths)), widths)
+    names = [grid.names[column] for column in columns.tolist()]
+    starts = np.cumsum(widths) - widths
+    ones = []
+    for column, codes in levels.items():
+        text, start = categories[column], starts[column]
+        names[start : start + widths[column]] = [_name(grid, column, text, x) for x in codes[1:]]
+        rank = np.argsort(codes)[text.codes]
+        ones.append((np.flatnonzero(rank), start + rank[rank > 0] - 1))
+    X = _matrix(grid, columns, np.isin(columns, numeric), ones, int(widths.argmax()))
+    _report(grid, categories, levels, log)
+    return Design(X, names, columns)
+
+
+def _levels(text: Text) -> list[int]:
+    """The codes in sorted order of their labels, with the baseline moved to the front."""
+    labels, counts = text.labels, text.counts
+    codes = sorted(range(len(labels)), key=lambda code: (not labels[code], labels[code]))
+    if len(codes) > 2:
+        codes.insert(0, codes.pop(int(counts[codes].argmax())))
+    return codes[::-1] if len(codes) == 2 and not labels[codes[1]] else codes
+
+
+def _name(grid: Grid, column: int, text: Text, code: int) -> str:
+    return f"{grid.names[column]}={text.labels[code] or MISSING_LEVEL}"
+
+
+def _matrix(
+    grid: Grid,
+    columns: Integers,
+    is_numeric: Mask,
+    ones: list[tuple[Integers, Integers]],
+    widest: int,
+) -> Matrix:
+    n, p = grid.n, len(columns)
+    if sparse.issparse(grid.numbers):
+        picked = (columns[is_numeric], np.flatnonzero(is_numeric))
+        X = grid.numbers @ _ones_at(picked, (len(grid.names), p))
+        return sparse.csc_array(
+            sum((_ones_at(where, (n, p)) for where in ones), X)
+        ).sorted_indices()
+    if ones:
+        remedy = (
+            f'Add columns with many labels, such as "{grid.names[widest]}", to the option "drop".'
+        )
+        limits.check_shape(n, p, f"{grid.origin}, with its indicators,", remedy=remedy)
+    elif columns[-1] - columns[0] == p - 1:
+        return np.asfortranarray(grid.numbers[:, columns[0] : columns[-1] + 1])
+    X = np.asfortranarray(grid.numbers[:, columns])
+    X[:, ~is_numeric] = 0
+    for where in ones:
+        X[where] = 1
+    return X
+
+
+def _ones_at(where: tuple[Integers, Integers], shape: tuple[int, int]) -> Matrix:
+    return sparse.csc_array((np.ones(len(where[0])), where), shape=shape)
+
+
+def _report(
+    grid: Grid, categories: dict[int, Text], levels: dict[int, list[int]], log: Log
+) -> None:
+    if not categories:
+        return
+    named = {grid.names[column]: text for column, text in categories.items()}
+    log.info(
+        f"Coded {counted(len(named), 'column')} of categories as "
+        f"{counted(sum(len(codes) - 1 for codes in levels.values()), 'indicator')}, against the "
+        f"baselines {listing(_name(grid, j, categories[j], x[0]) for j, x in levels.items())}."
+    )
+    if gaps := {name: int(text.missing.sum()) for name, text in named.items() if "" in text.labels}:
+        log.info(
+            f"Gave {counted(sum(gaps.values()), 'missing label')} the category {MISSING_LEVEL}: "
+            f"{listing(f'{name} ({count:,})' for name, count in gaps.items())}."
+        )
+    marks = {name: [x for x in text.labels if x and is_mark(x)] for name, text in named.items()}
+    if words := sorted({mark for found in marks.values() for mark in found}):
+        log.info(
+            f"Read {listing(map(quoted, words))} as a category in "
+            f"{listing(name for name, found in marks.items() if found)}. If that means a missing "
+            'value, add it to the option "missing_marks".'
+        )
+    _warn_of_levels(named, log)
+
+
+def _warn_of_levels(named: dict[str, Text], log: Log) -> None:
+    sizes = {name: len(text.labels) for name, text in named.items()}
+    if many := [f"{name} ({size:,})" for name, size in sizes.items() if size > _MANY_LEVELS]:
+        log.warn(
+            f"Columns with many categories: {listing(many)}. If one only names rows or groups, "
+            'add it to the option "drop" or "groups".'
+        )
+    if alike := [f"{name} ({pair})" for name, text in named.items() if (pair := _alike(text))]:
+        log.warn(
+            "Labels that differ only in letter case or a final period stay separate categories: "
+            f"{listing(alike)}. If they mean the same, spell them alike."
+        )
+
+
+def _alike(text: Text) -> str:
+    keys = [label.casefold().rstrip(".") for label in text.labels]
+    key, count = Counter(keys).most_common(1)[0]
+    twins = [quoted(label) for label, other in zip(text.labels, keys, strict=True) if other == key]
+    return " and ".join(twins[:2]) if count > 1 else ""

@@ -1,0 +1,118 @@
+"""Deciding what each text column is: numbers, categories, dates or identifiers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bolasso.arrays import Floats
+from bolasso.errors import InputError, listing
+from bolasso.tables.cells import is_date, is_mark, tidy
+from bolasso.tables.columns import Columns, Reading
+from bolasso.tables.grid import Text
+from bolasso.tables.log import Log
+from bolasso.tables.numerals import parse
+from bolasso.tables.roles import Roles
+
+#: Up to this many distinct values, a column can well be a set of categories.
+_FEW = 10
+#: A column with more distinct values is first judged by a sample of them.
+_PROBE = 500
+_DATES = "of dates or times"
+_IDENTIFIERS = "of identifiers or free text"
+
+
+@dataclass
+class Kinds:
+    """The predictors that are not numbers."""
+
+    categories: dict[int, Text] = field(default_factory=dict)
+    left_out: dict[int, str] = field(default_factory=dict)
+
+
+def sort_columns(columns: Columns, roles: Roles, log: Log) -> Kinds:
+    """Sort the text columns, and write those that hold numbers into the grid's matrix."""
+    grid, kinds, mixed = columns.grid, Kinds(), list[str]()
+    aside, vouched = roles.set_aside, roles.vouched
+    for column in sorted((grid.texts.keys() | roles.categorical) - aside):
+        if column in roles.numeric:
+            grid.numbers[:, column] = _forced(columns, column)
+        elif column in roles.categorical or column in grid.categories:
+            kinds.categories[column] = columns.labels(column)
+        elif column not in vouched and (reason := _at_a_glance(grid.texts[column])):
+            kinds.left_out[column] = reason
+        elif not (reading := columns.read(column)).is_word.any() and _is_numeric(reading):
+            grid.numbers[:, column] = columns.accept(column, reading)
+        else:
+            if reading.mostly_numbers:
+                mixed.append(_check_mixture(columns, column, reading))
+            if column not in vouched and (reason := _no_predictor(reading.text)):
+                kinds.left_out[column] = reason
+            else:
+                kinds.categories[column] = reading.text
+    if mixed:
+        log.warn(
+            f"Numbers mixed with words were read as text: {listing(mixed, limit=3)}. To count the "
+            'words as missing, add the column to the option "numeric".'
+        )
+    for reason in (_IDENTIFIERS, _DATES):
+        log.left_out([grid.names[j] for j, why in kinds.left_out.items() if why == reason], reason)
+    return kinds
+
+
+def _is_numeric(reading: Reading) -> bool:
+    return bool(reading.is_number.any()) or sum(map(bool, reading.text.labels)) < 2
+
+
+def _forced(columns: Columns, column: int) -> Floats:
+    reading = columns.read(column)
+    if reading.is_word.any() and not reading.is_number.any():
+        raise InputError(
+            f"{columns.first_word(column, reading)}, nor is any other cell of the column. "
+            'Remove it from the option "numeric".'
+        )
+    return columns.accept(column, reading)
+
+
+def _at_a_glance(text: Text) -> str | None:
+    """Why a column of very many labels, none of them a number, is no predictor."""
+    if len(text.labels) <= max(_PROBE, len(text.codes) / 2):
+        return None
+    probe = [tidy(label) for label in text.labels[:: len(text.labels) // _PROBE]]
+    if sum(parse(label) is not None for label in probe) > len(probe) / 4:
+        return None
+    return _DATES if _are_dates(probe) else _IDENTIFIERS
+
+
+def _are_dates(labels: Sequence[str]) -> bool:
+    return sum(map(is_date, labels)) > 0.8 * len(labels)
+
+
+def _no_predictor(text: Text) -> str | None:
+    if _are_dates([label for label in text.labels if not is_mark(label)]):
+        return _DATES
+    return _IDENTIFIERS if _seldom_repeats(text) else None
+
+
+def _seldom_repeats(text: Text) -> bool:
+    counts = text.counts[[not is_mark(label) for label in text.labels]]
+    levels, rows = len(counts), counts.sum()
+    return bool(levels == rows > 2 or levels > max(_FEW, rows / 2))
+
+
+def _check_mixture(columns: Columns, column: int, reading: Reading) -> str:
+    """Let pass grades such as 1, 2, 3+ and codes such as tickets; refuse numbers with strays."""
+    counts, text = reading.text.counts, reading.text
+    words = counts[reading.is_word]
+    grades = len(counts) <= _FEW and words.min() > 1 and counts.mean() >= 3
+    codes = len(words) > _FEW and words.sum() > 0.1 * counts.sum() and _seldom_repeats(text)
+    if (grades or codes) and not _are_misread(reading):
+        row = int(reading.words.argmax())
+        return f'{columns.grid.names[column]} ("{text.cell(row)[:40]}", {columns.grid.place(row)})'
+    raise columns.stray(column, reading, ', or to "categorical" or "drop"')
+
+
+def _are_misread(reading: Reading) -> bool:
+    """Whether the words are numbers in another unit, or with another decimal mark."""
+    words = [reading.text.labels[code] for code in np.flatnonzero(reading.is_word)]
+    return len(words) > _FEW and all(parse(word.lstrip("<>~= ")) for word in words)

@@ -1,0 +1,199 @@
+"""Finding the header and the first row of data, below any titles."""
+
+from dataclasses import dataclass
+from statistics import median_low
+
+from bolasso.errors import InputError, SettingError
+from bolasso.tables.cells import folded, is_mark, tidy
+from bolasso.tables.log import Log, counted, quoted
+from bolasso.tables.numerals import is_number, parse
+from bolasso.tables.records import Record, Records, usual_length
+from bolasso.tables.source import TableSource
+
+#: A wide table is judged by this many columns at each end.
+_EDGE = 100
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The names (empty without a header), and the first rows of data."""
+
+    names: list[str]
+    body: list[Record]
+
+
+class _Sample:
+    """The top of a table, and which of its columns hold numbers further down."""
+
+    def __init__(self, rows: list[Record], marks: list[str]) -> None:
+        self.rows, self.marks = rows, marks
+        self.width = usual_length(rows)
+        even = [row for row in rows if len(row.cells) == self.width]
+        self.lower = even[len(even) // 2 :][-20:]
+        self.usual_fill = median_low(map(_fill, self.lower))
+        self.columns = [j for j in range(self.width) if min(j, self.width - 1 - j) < _EDGE]
+        self.numeric = [j for j in self.columns if self._holds_numbers(j)]
+
+    def _holds_numbers(self, column: int) -> bool:
+        cells = self._present([row.cells[column] for row in self.lower])
+        return sum(map(is_number, cells)) > len(cells) / 2
+
+    def _present(self, cells: list[str]) -> list[str]:
+        return [cell for cell in map(tidy, cells) if not is_mark(cell) and cell not in self.marks]
+
+    def _over_numbers(self, row: Record) -> list[str]:
+        cells = [""] * (len(row.cells) == self.width - 1) + row.cells
+        return self._present([cells[j] for j in self.numeric if j < len(cells)])
+
+    def words(self, row: Record) -> int:
+        """How many different words the row has above numbers."""
+        return len({cell for cell in self._over_numbers(row) if not is_number(cell)})
+
+    def has_number(self, row: Record) -> bool:
+        return any(map(is_number, self._over_numbers(row)))
+
+    def spans(self, row: Record) -> bool:
+        """Whether the row is too full to be a title."""
+        fill = _fill(row)
+        return fill > self.usual_fill / 2 or (fill > 0 and self.width == 2 and not row.cells[0])
+
+    def is_data(self, row: Record) -> bool:
+        full = len(row.cells) >= self.width and _fill(row) >= 0.75 * self.usual_fill
+        return full and not self.words(row) and (self.has_number(row) or not self.numeric)
+
+    def recurs(self, row: Record) -> int:
+        """How many of the row's labels come again in their columns."""
+        others = [other.cells for other in self.rows if other.line > row.line]
+        return sum(
+            any(cells[j : j + 1] == [row.cells[j]] for cells in others)
+            for j in self.columns
+            if j not in self.numeric and j < len(row.cells) and row.cells[j].strip()
+        )
+
+
+def _fill(row: Record) -> int:
+    return sum(1 for cell in row.cells if cell.strip())
+
+
+def find_layout(records: Records, source: TableSource, log: Log) -> Layout:
+    rows = _from_line(records, source.header) if source.header else records.head()
+    if not rows:
+        raise InputError(f"{records.origin} is empty. Check the step that wrote it.")
+    sample = _Sample(rows, source.missing_marks)
+    header = None if source.header == 0 else 0 if source.header else _find_header(sample, source)
+    top = _first_of_data(sample) if header is None else header
+    if top:
+        title = quoted(" ".join(filter(None, rows[0].cells)))
+        log.info(f"Skipped {counted(top, 'line')} above the table, starting with {title}.")
+    if header is None:
+        if source.header is None:
+            log.info(
+                f"{records.origin} has no header, so its columns are named column_1, column_2 and "
+                'so on. If it has one, set the option "header" to its line.'
+            )
+        return Layout([], rows[top:])
+    body = _below_units(sample, rows[header + 1 :], log)
+    if not body:
+        raise InputError(f"{records.origin} has a header but no rows of data.")
+    if source.header is None and sample.has_number(rows[header]):
+        log.info(
+            f"Took line {rows[header].line} as the header, although it holds numbers. "
+            'If it is data, set the option "header" to 0.'
+        )
+    return Layout(_names(rows[header], body), body)
+
+
+def _from_line(records: Records, line: int) -> list[Record]:
+    start = next((record for record in records if record.line >= line), None)
+    if start is None or start.line != line or not _fill(start):
+        raise SettingError(
+            f'{records.origin} has no names on line {line}. Set the option "header" to the line '
+            "that holds them, counted from 1.",
+            ("header",),
+        )
+    return Records(records.data, records.origin, records.separator, start.offset, line).head()
+
+
+def _find_header(sample: _Sample, source: TableSource) -> int | None:
+    rows = sample.rows
+    end = next((i for i, row in enumerate(rows) if sample.is_data(row)), len(rows) - 1)
+    spanning = [
+        i
+        for i, row in enumerate(rows[: end + 1])
+        if sample.spans(row) and not _is_remark(row, sample)
+    ]
+    if named := [i for i in spanning if _names_target(rows[i], source.target)]:
+        return max(reversed(named), key=lambda i: _fill(rows[i]))
+    if worded := [i for i in spanning if sample.words(rows[i])]:
+        return max(worded, key=lambda i: (sample.words(rows[i]), _adjoins(rows, i)))
+    if not spanning:
+        return None
+    if not sample.numeric:
+        return (
+            spanning[-1] if sample.recurs(rows[spanning[-1]]) <= len(sample.columns) / 2 else None
+        )
+    return next((i for i in spanning if _counts_columns(rows[i], rows[i + 1 :])), None)
+
+
+def _is_remark(row: Record, sample: _Sample) -> bool:
+    lengths = (sample.width, sample.width + (row.cells[0] == "#"))
+    return row.cells[0].startswith("#") and len(row.cells) not in lengths
+
+
+def _adjoins(rows: list[Record], index: int) -> bool:
+    return index + 1 < len(rows) and rows[index + 1].line == rows[index].line + 1
+
+
+def _names_target(row: Record, target: str | None) -> bool:
+    if not target or target.isdigit() or target == "last":
+        return False
+    return target in row.cells or folded(target) in map(folded, row.cells)
+
+
+def _counts_columns(row: Record, below: list[Record]) -> bool:
+    """Whether the row is 0, 1, 2, ..., as pandas heads columns that have no names."""
+    cells = [cell.strip() for cell in row.cells[not row.cells[0] :]]
+    if len(cells) < 3 or cells != [str(j) for j in range(len(cells))]:
+        return False
+    return not row.cells[0] or not all(cell.isdigit() for other in below for cell in other.cells)
+
+
+def _first_of_data(sample: _Sample) -> int:
+    """Without a header, only rows of another length or with one lone word are titles."""
+    for index, row in enumerate(sample.rows):
+        lone = _fill(row) == 1 < sample.usual_fill and not is_number("".join(row.cells).strip())
+        fits = len(row.cells) == sample.width or sample.has_number(row)
+        if fits and not lone and not row.cells[0].startswith("# "):
+            return index
+    return 0
+
+
+def _below_units(sample: _Sample, body: list[Record], log: Log) -> list[Record]:
+    """The data, without a row of units or of dashes just below the header."""
+    if len(body) < 3 or sample.has_number(row := body[0]) or sample.recurs(row):
+        return body
+    worded = sum(1 for cell in row.cells if cell.strip() and parse(tidy(cell)) is None)
+    bracketed = any(cell.strip().startswith(("(", "[")) for cell in row.cells)
+    if not sample.words(row) or not (bracketed or (worded > 1 and len(sample.numeric) > 1)):
+        return body
+    cells = quoted(" ".join(filter(None, row.cells)))
+    log.warn(f"Skipped line {row.line}, which looks like units and not like data: {cells}.")
+    return body[1:]
+
+
+def _names(header: Record, body: list[Record]) -> list[str]:
+    names, width = [tidy(cell) for cell in header.cells], usual_length(body)
+    if names[0] == "#" and len(names) == width + 1:  # numpy.savetxt starts a header with "# "
+        return names[1:]
+    if names[0].startswith("# ") and not names[0].startswith("# of "):
+        names[0] = names[0][2:]
+    full = [row.cells for row in body if len(row.cells) == width]
+    if len(names) == width - 1 and any(cells[-1].strip() for cells in full):
+        first = [cells[0] for cells in full]
+        if len(set(first)) == len(first) and not any(map(_is_fraction, first)):
+            return ["", *names]  # R gives its row names no cell in the header
+    return names
+
+
+def _is_fraction(cell: str) -> bool:
+    return is_number(cell) and "." in cell

@@ -1,0 +1,33 @@
+"""The account of what was done to the data."""
+
+from collections.abc import Sequence
+
+from bolasso.errors import listing
+from bolasso.result import Note
+
+
+class Log:
+    """Collects the notes of one reading."""
+
+    def __init__(self) -> None:
+        self.notes: list[Note] = []
+
+    def info(self, text: str) -> None:
+        self.notes.append(Note(text))
+
+    def warn(self, text: str) -> None:
+        self.notes.append(Note(text, "warning"))
+
+    def left_out(self, names: Sequence[str], reason: str) -> None:
+        if names:
+            self.info(f"Left out {counted(len(names), 'column')} {reason}: {listing(names)}.")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(cell: str, limit: int = 40) -> str:
+    """A cell as a message shows it: short, and on one line."""
+    text = "".join(letter if letter.isprintable() else " " for letter in cell[:limit])
+    return f'"{text}{"..." if len(cell) > limit else ""}"'

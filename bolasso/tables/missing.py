@@ -1,0 +1,100 @@
+"""What happens to rows and columns with missing values."""
+
+import numpy as np
+
+from bolasso.arrays import Integers, Mask
+from bolasso.errors import InputError, listing
+from bolasso.tables import entries
+from bolasso.tables.grid import Grid, Text
+from bolasso.tables.log import Log, counted
+from bolasso.tables.response import Response
+from bolasso.tables.roles import Roles
+
+
+def answered_rows(grid: Grid, response: Response, roles: Roles, strict: bool, log: Log) -> Mask:
+    """The rows that have a target, and a weight and a group if those are asked for."""
+    wanted = np.ones(grid.n, dtype=bool)
+    columns = {"target": roles.target, "weight": roles.weights, "group": roles.groups}
+    for role, gaps in response.gaps().items():
+        column = columns[role] or 0
+        if strict and gaps.any():
+            raise _refusal(grid, int(gaps.argmax()), column)
+        reason = f'whose {role} "{grid.names[column]}" is missing'
+        wanted = _without(wanted, gaps, reason, grid.origin, log)
+    return wanted
+
+
+def _without(wanted: Mask, gaps: Mask, reason: str, origin: str, log: Log) -> Mask:
+    before, left = int(wanted.sum()), wanted & ~gaps
+    lost = before - int(left.sum())
+    if lost and before - lost < 2:
+        raise InputError(
+            f"{origin}: fewer than 2 of {before:,} rows are left without those {reason}. "
+            'Check the columns, and the options "missing" and "missing_marks".'
+        )
+    if lost:
+        tell = log.warn if lost > before / 4 else log.info
+        tell(f"Dropped {lost:,} of {before:,} rows {reason}.")
+    return left
+
+
+def _refusal(grid: Grid, row: int, column: int) -> InputError:
+    return InputError(
+        f"{grid.locate(row, column)}: the value is missing. Fill it in, or set the option "
+        '"missing" to "fill" or "drop".'
+    )
+
+
+class Gaps:
+    """The missing values among the predictors."""
+
+    def __init__(self, grid: Grid, suspects: Integers, categories: dict[int, Text]) -> None:
+        self.grid, self.categories = grid, categories
+        self.rows, self.columns = entries.find(grid.numbers, suspects, np.isnan)
+        self.counts = np.bincount(self.columns, minlength=len(grid.names))
+
+    def refuse(self) -> None:
+        firsts = [(int(self.rows[0]), int(self.columns[0]))] if len(self.rows) else []
+        firsts += [
+            (int(x.missing.argmax()), j) for j, x in self.categories.items() if "" in x.labels
+        ]
+        if firsts:
+            raise _refusal(self.grid, *min(firsts))
+
+    def hopeless(self, vouched: frozenset[int], log: Log) -> set[int]:
+        """The numeric columns that are empty, or that lack more than half of their values."""
+        names, n = self.grid.names, self.grid.n
+        empty = np.flatnonzero(self.counts == n).tolist()
+        most = np.flatnonzero((self.counts > n / 2) & (self.counts < n)).tolist()
+        most = [column for column in most if column not in vouched]
+        log.left_out([names[column] for column in empty], "without any value")
+        if most:
+            log.warn(
+                f"Left out {counted(len(most), 'column')} with more than half of the values "
+                f"missing: {listing(names[column] for column in most)}. To use one, add it to the "
+                'option "numeric".'
+            )
+        return {*empty, *most}
+
+    def complete_rows(self, numeric: Mask, log: Log) -> Mask:
+        gaps = np.zeros(self.grid.n, dtype=bool)
+        gaps[self.rows[numeric[self.columns]]] = True
+        for text in self.categories.values():
+            gaps |= text.missing
+        return _without(np.ones_like(gaps), gaps, "with a missing predictor", self.grid.origin, log)
+
+    def fill(self, numeric: Mask, log: Log) -> None:
+        """Put each column's median in its gaps."""
+        grid, columns = self.grid, np.flatnonzero(numeric & (self.counts > 0))
+        for column in columns:
+            values = grid.values(column)
+            entries.fill(grid.numbers, column, float(np.median(values[~np.isnan(values)])))
+        if len(columns):
+            worst = columns[np.argsort(-self.counts[columns], kind="stable")]
+            rows = len(np.unique(self.rows[numeric[self.columns]]))
+            tell = log.warn if self.counts[worst[0]] > grid.n / 4 else log.info
+            tell(
+                f"Filled {counted(int(self.counts[columns].sum()), 'missing value')} in "
+                f"{counted(rows, 'row')} and {counted(len(columns), 'column')} with the column's "
+                f"median: {listing(f'{grid.names[j]} ({self.counts[j]:,})' for j in worst)}."
+            )

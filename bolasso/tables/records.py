@@ -1,0 +1,107 @@
+"""Splitting text into rows of cells, and finding the separator that does it."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from io import BytesIO
+from typing import NamedTuple
+
+from bolasso.errors import InputError
+from bolasso.tables import numerals
+
+#: In order of preference: a comma or a space is often part of a cell.
+_SEPARATORS = "\t;|, "
+_DECLARATION = re.compile(rb'"?sep=([\t -~])"?[,;\t]*\r?\n', re.IGNORECASE)
+
+
+class Record(NamedTuple):
+    """A row, with the line and the byte at which it starts."""
+
+    cells: list[str]
+    line: int
+    offset: int
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """UTF-8 text as rows, from `offset` on. A space as separator stands for any run of blanks."""
+
+    data: bytes
+    origin: str
+    separator: str
+    offset: int = 0
+    line: int = 1
+
+    def __iter__(self) -> Iterator[Record]:
+        stream = BytesIO(self.data)
+        stream.seek(self.offset)
+        lines = (line.decode(errors="replace") for line in iter(stream.readline, b""))
+        if self.separator == " ":
+            lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines)
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        line, offset = self.line, self.offset
+        try:
+            for cells in reader:
+                yield Record(cells, line, offset)
+                line, offset = self.line + reader.line_num, stream.tell()
+        except csv.Error:
+            raise InputError(
+                f"{self.origin}, line {line}: a cell of more than {csv.field_size_limit():,} "
+                'characters. Close the quote that starts it, or set the option "separator".'
+            ) from None
+
+    def head(self, rows: int = 200, cells: int = 20_000) -> list[Record]:
+        """The first rows that are not blank: fewer of a wide table, but never under six."""
+        found: list[Record] = []
+        for record in self:
+            if any(cell.strip() for cell in record.cells):
+                found.append(record)
+                cells -= min(len(record.cells), 3_500)
+                if len(found) >= rows or cells < 0:
+                    break
+        return found
+
+
+def split(data: bytes, origin: str, separator: str | None) -> Records:
+    """The rows under the given separator, the declared one, or the one that splits most evenly."""
+    if declared := _DECLARATION.match(data):
+        return Records(data, origin, separator or declared[1].decode(), declared.end(), line=2)
+    if separator:
+        return Records(data, origin, separator)
+    candidates = [Records(data, origin, mark) for mark in _SEPARATORS]
+    scores = [_evenness(records) for records in candidates]
+    return candidates[scores.index(max(scores))]
+
+
+def usual_length(rows: list[Record]) -> int:
+    """The most common number of cells; the larger one in a tie."""
+    counts = Counter(len(row.cells) for row in rows)
+    return max(counts, key=lambda length: (counts[length], length))
+
+
+def _evenness(records: Records) -> float:
+    """The share of rows that split into the usual number of cells, if that is two or more."""
+    try:
+        rows = records.head()
+    except InputError:
+        return -1
+    rows = [row for row in rows if not row.cells[0].startswith("#")] or rows
+    if not rows or (length := usual_length(rows)) < 2:
+        return 0
+    even = [row.cells for row in rows if len(row.cells) == length]
+    if records.separator == " ":
+        even = [cells for cells in even if not any(map(_holds_separator, cells[:20]))] or even[:1]
+    if records.separator == "," and length == 2 and _is_one_column_of_decimals(rows):
+        return 0
+    return len(even) / len(rows)
+
+
+def _holds_separator(cell: str) -> bool:
+    return any(mark in cell for mark in ",;|") and not numerals.is_number(cell)
+
+
+def _is_one_column_of_decimals(rows: list[Record]) -> bool:
+    numbers = (numerals.is_number(",".join(row.cells)) for row in rows[1:])
+    return len(rows[0].cells) == 1 and all(numbers)
