@@ -67,7 +67,7 @@ class Columns:
         """Try a text column as numbers."""
         text = self.labels(column)
         present = np.array([not is_mark(label) for label in text.labels], dtype=bool)
-        labels = [text.labels[code] for code in np.flatnonzero(present)]
+        labels = text.where(present)
         found = numerals.parse_column(labels)
         decimal = self._decimal(column, text, labels, found)
         values = np.full(len(present), np.nan)

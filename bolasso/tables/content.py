@@ -6,28 +6,41 @@ import lzma
 import os
 import re
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from io import BufferedIOBase, BytesIO
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
 
 from bolasso.errors import InputError, SettingError, listing, suggestion
 from bolasso.tables import limits
 
-_BLOCK = 2**26
+#: A large file is mapped into memory, which saves a copy if it is plain text.
+Bytes: TypeAlias = bytes | mmap
+
+_WORTH_MAPPING = 2**22
+_BLOCK = 2**24
+_COMPRESSIONS: dict[bytes, Callable[[BytesIO], BufferedIOBase]] = {
+    rb"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
+    rb"BZh\d1AY&SY": bz2.BZ2File,
+    rb"\xfd7zXZ\0": lzma.LZMAFile,
+}
 ZIP = b"PK\x03\x04"
 
 
-def load(folder: Path, origin: str, option: str) -> bytes:
+def load(folder: Path, origin: str, option: str) -> Bytes:
     """The bytes of the file that the user named as `origin` in `option`."""
     path = folder / os.path.expanduser(origin)
     try:
         if path.is_dir():
             raise SettingError(f"{origin} is a folder. Name a file in it.", (option,))
-        limits.check_bytes(path.stat().st_size, origin)
+        limits.check_bytes(size := path.stat().st_size, origin)
         with path.open("rb") as stream:
-            return stream.read() if path.is_file() else _drain(stream, origin)
+            if size >= _WORTH_MAPPING:
+                with suppress(OSError):
+                    return mmap(stream.fileno(), 0, access=ACCESS_READ)
+            return _drain(stream, origin)
     except InputError:
         raise
     except FileNotFoundError:
@@ -62,14 +75,11 @@ def damage(origin: str, form: str) -> Iterator[None]:
 
 def unpack(data: bytes, origin: str) -> bytes:
     """Undo gzip, bzip2, xz, or a zip archive around one file."""
-    limits.check_bytes(len(data), origin)
     with damage(origin, "a compressed file"):
-        if data.startswith(b"\x1f\x8b"):
-            data = _drain(gzip.GzipFile(fileobj=BytesIO(data)), origin)
-        elif re.match(rb"BZh\d1AY&SY", data):
-            data = _drain(bz2.BZ2File(BytesIO(data)), origin)
-        elif data.startswith(b"\xfd7zXZ\0"):
-            data = _drain(lzma.LZMAFile(BytesIO(data)), origin)
+        for signature, opener in _COMPRESSIONS.items():
+            if re.match(signature, data):
+                with opener(BytesIO(data)) as stream:
+                    data = _drain(stream, origin)
         if data.startswith(ZIP):
             data = _unzip(data, origin)
     if not data:
@@ -98,7 +108,7 @@ def _unzip(data: bytes, origin: str) -> bytes:
     if len(sizes) > 1:
         raise InputError(f"{origin} holds several files: {listing(sizes)}. Unpack the table.")
     with zipfile.ZipFile(BytesIO(data)) as archive:
-        return archive.read(*sizes)
+        return archive.read(next(iter(sizes)))
 
 
 def _drain(stream: IO[bytes] | BufferedIOBase, origin: str) -> bytes:

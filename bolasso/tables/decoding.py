@@ -3,7 +3,10 @@
 import codecs
 import re
 
+import numpy as np
+
 from bolasso.errors import InputError, SettingError
+from bolasso.tables.content import Bytes
 from bolasso.tables.log import Log
 from bolasso.tables.source import TableSource
 
@@ -14,7 +17,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 cp932 gbk cp949 cp950"
+_BLOCK = 2**18
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
+
+
+def is_plain(data: Bytes) -> bool:
+    """Whether this is ASCII text that `to_utf8` would leave as it is."""
+    codes = np.frombuffer(data, np.int8)
+    for start in range(0, len(codes), _BLOCK):
+        block = codes[start : start + _BLOCK + 1]
+        if block.min() < ord("\t"):  # bytes above 127 are negative here
+            return False
+        returns = np.flatnonzero(block[:-1] == ord("\r"))
+        if (block[returns + 1] != ord("\n")).any():
+            return False
+    return data[-1:] not in (b"", b"\r", b"\x1a")
 
 
 def to_utf8(data: bytes, origin: str, source: TableSource, log: Log) -> bytes:

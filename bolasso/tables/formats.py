@@ -3,8 +3,8 @@
 import re
 
 from bolasso.errors import InputError, SettingError
-from bolasso.tables import content, matrices
-from bolasso.tables.decoding import to_utf8
+from bolasso.tables import content, limits, matrices
+from bolasso.tables.decoding import is_plain, to_utf8
 from bolasso.tables.delimited import read_delimited
 from bolasso.tables.frames import read_parquet
 from bolasso.tables.grid import Grid
@@ -14,6 +14,12 @@ from bolasso.tables.records import split
 from bolasso.tables.source import TableSource
 from bolasso.tables.workbook import sheet_records
 
+_TYPED = {
+    content.ZIP: matrices.read_npz,
+    rb"\x93NUMPY": matrices.read_npy,
+    rb"%%MatrixMarket": matrices.read_market,
+    rb"PAR1[\x00-\x08\x0e-\x1f]": read_parquet,
+}
 _FOREIGN = {
     rb"\xd0\xcf\x11\xe0": "an xls workbook, or one with a password",
     rb"\x89HDF": "an HDF5 file",
@@ -29,24 +35,22 @@ _FOREIGN = {
 }
 
 
-def read_grid(data: bytes, origin: str, source: TableSource, log: Log) -> Grid:
-    data = content.unpack(data, origin)
-    is_zip = data.startswith(content.ZIP)
-    if is_zip and "[Content_Types].xml" in content.members(data, origin):
-        records = sheet_records(data, origin, source, log)
+def read_grid(data: content.Bytes, origin: str, source: TableSource, log: Log) -> Grid:
+    limits.check_bytes(len(data), origin)
+    plain = source.encoding is None and is_plain(data)
+    if not plain:
+        data = content.unpack(data[:], origin)
+    head = data[:4096]
+    if head.startswith(content.ZIP) and "[Content_Types].xml" in content.members(data[:], origin):
+        records = sheet_records(data[:], origin, source, log)
         return trim(read_delimited(records, source, log, unit="row"), log)
     if source.sheet is not None:
         raise SettingError(f'{origin} is no workbook. Remove the option "sheet".', ("sheet",))
-    if is_zip:
-        return matrices.read_npz(data, origin)
-    if data.startswith(b"\x93NUMPY"):
-        return matrices.read_npy(data, origin)
-    if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:4096]):
-        return read_parquet(data, origin)
-    if data.startswith(b"%%MatrixMarket"):
-        return matrices.read_market(data, origin)
+    for signature, read in _TYPED.items():
+        if re.match(signature, head):
+            return read(data[:], origin)
     for signature, kind in _FOREIGN.items():
-        if re.match(signature, data):
+        if re.match(signature, head):
             raise InputError(f"{origin} is {kind}. Save the table as CSV, xlsx or Parquet.")
-    records = split(to_utf8(data, origin, source, log), origin, source.separator)
-    return trim(read_delimited(records, source, log), log)
+    text = data if plain else to_utf8(data[:], origin, source, log)
+    return trim(read_delimited(split(text, origin, source.separator), source, log), log)

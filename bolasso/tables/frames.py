@@ -31,7 +31,7 @@ def frame_grid(frame: pd.DataFrame, origin: str) -> Grid:
     numeric = np.array([dtype.kind in "fiu" for dtype in frame.dtypes], dtype=bool)
     numbers = np.full(frame.shape, np.nan, order="F")
     numbers[:, numeric] = frame.iloc[:, numeric].to_numpy(float, na_value=np.nan)
-    texts = {int(column): _text(frame.iloc[:, column]) for column in np.flatnonzero(~numeric)}
+    texts = {j: _text(frame.iloc[:, j]) for j in range(len(numeric)) if not numeric[j]}
     names = [tidy(str(name)) for name in frame.columns]
     categories = frozenset(
         column for column in texts if isinstance(frame.dtypes.iloc[column], pd.CategoricalDtype)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,20 @@ class Text:
         numbers, codes = np.unique(values, return_inverse=True)
         return cls(codes, ["" if np.isnan(number) else spelled(number) for number in numbers])
 
+    @classmethod
+    def joined(cls, parts: Sequence[Text]) -> Text:
+        """One column from its consecutive parts."""
+        if len(parts) == 1:
+            return parts[0]
+        merged = cls.of(label for part in parts for label in part.labels)
+        starts = np.cumsum([0, *(len(part.labels) for part in parts[:-1])])
+        codes = [merged.codes[at:][part.codes] for at, part in zip(starts, parts, strict=True)]
+        return cls(np.concatenate(codes), merged.labels)
+
+    def where(self, wanted: Mask) -> list[str]:
+        """The labels that a mask over the labels picks."""
+        return list(compress(self.labels, wanted))
+
     @property
     def counts(self) -> Integers:
         return np.bincount(self.codes, minlength=len(self.labels))
@@ -55,7 +70,7 @@ class Text:
 
     def take(self, rows: Integers) -> Text:
         codes, used = pd.factorize(self.codes[rows])
-        return Text(codes, [self.labels[code] for code in used])
+        return Text(codes, [self.labels[code] for code in used.tolist()])
 
 
 def row_number(row: int) -> str:
@@ -72,6 +87,8 @@ class Grid:
     #: (n, p) in column order, or csc. NaN where a value is missing, and all over a text column.
     numbers: Matrix
     texts: dict[int, Text] = field(default_factory=dict)
+    #: A wider matrix that starts with `numbers`, and in which the design can be laid out.
+    room: Floats | None = None
     #: Where a row is in the file, such as "line 12".
     place: Callable[[int], str] = row_number
     #: The decimal mark of the numbers in `texts`, if the file has shown it.
@@ -110,6 +127,7 @@ class Grid:
             numbers=self.numbers[rows] if is_sparse else self.numbers.T.take(rows, axis=1).T,
             texts={column: text.take(rows) for column, text in self.texts.items()},
             place=lambda row: place(int(rows[row])),
+            room=None,
             target_place=None,
         )
 
@@ -127,6 +145,7 @@ class Grid:
             names=[*self.names, name],
             numbers=numbers,
             texts=texts,
+            room=None,
             target=last,
             target_place=lambda row: f"{other.origin}, {other.place(row)}",
         )

@@ -44,8 +44,9 @@ def find_identifiers(grid: Grid, given: Sequence[str], numeric: Mask, log: Log) 
     log.left_out(names["dates"], "of dates written as numbers")
     if names["doubtful"]:
         log.warn(
-            f"Used as numbers, though they may only name rows or groups: {listing(names['doubtful'])}"
-            '. If so, add them to the option "drop"; if not, "numeric" ends this warning.'
+            "Used as numbers, though they may only name rows or groups: "
+            f'{listing(names["doubtful"])}. If so, add them to the option "drop"; if not, '
+            'adding them to "numeric" ends this warning.'
         )
     return found["identifiers"] + found["dates"]
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +16,9 @@ from bolasso.tables.log import Log, counted, quoted
 
 MISSING_LEVEL = "(missing)"
 _MANY_LEVELS = 50
+
+#: The rows and the columns of some cells.
+_Cells: TypeAlias = tuple[Integers, Integers]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +38,14 @@ def build_design(grid: Grid, numeric: Integers, categories: dict[int, Text], log
     columns = np.repeat(np.arange(len(widths)), widths)
     names = [grid.names[column] for column in columns.tolist()]
     starts = np.cumsum(widths) - widths
-    ones = []
+    ones: list[_Cells] = []
     for column, codes in levels.items():
         text, start = categories[column], starts[column]
         names[start : start + widths[column]] = [_name(grid, column, text, x) for x in codes[1:]]
         rank = np.argsort(codes)[text.codes]
         ones.append((np.flatnonzero(rank), start + rank[rank > 0] - 1))
-    X = _matrix(grid, columns, np.isin(columns, numeric), ones, int(widths.argmax()))
+    lay_out = _sparse if sparse.issparse(grid.numbers) else _dense
+    X = lay_out(grid, columns, np.isin(columns, numeric), ones)
     _report(grid, categories, levels, log)
     return Design(X, names, columns)
 
@@ -58,35 +63,38 @@ def _name(grid: Grid, column: int, text: Text, code: int) -> str:
     return f"{grid.names[column]}={text.labels[code] or MISSING_LEVEL}"
 
 
-def _matrix(
-    grid: Grid,
-    columns: Integers,
-    is_numeric: Mask,
-    ones: list[tuple[Integers, Integers]],
-    widest: int,
-) -> Matrix:
+def _sparse(grid: Grid, columns: Integers, is_numeric: Mask, ones: list[_Cells]) -> Matrix:
+    picked = (columns[is_numeric], np.flatnonzero(is_numeric))
+    X = grid.numbers @ _ones_at(picked, (len(grid.names), len(columns)))
+    for cells in ones:
+        X += _ones_at(cells, X.shape)
+    return sparse.csc_array(X).sorted_indices()
+
+
+def _dense(grid: Grid, columns: Integers, is_numeric: Mask, ones: list[_Cells]) -> Matrix:
+    """The design, in the grid's own memory if there is room. That spoils the grid."""
     n, p = grid.n, len(columns)
-    if sparse.issparse(grid.numbers):
-        picked = (columns[is_numeric], np.flatnonzero(is_numeric))
-        X = grid.numbers @ _ones_at(picked, (len(grid.names), p))
-        return sparse.csc_array(
-            sum((_ones_at(where, (n, p)) for where in ones), X)
-        ).sorted_indices()
-    if ones:
-        remedy = (
-            f'Add columns with many labels, such as "{grid.names[widest]}", to the option "drop".'
-        )
-        limits.check_shape(n, p, f"{grid.origin}, with its indicators,", remedy=remedy)
-    elif columns[-1] - columns[0] == p - 1:
+    if not ones and columns[-1] - columns[0] == p - 1:
         return np.asfortranarray(grid.numbers[:, columns[0] : columns[-1] + 1])
-    X = np.asfortranarray(grid.numbers[:, columns])
+    room = grid.numbers if grid.room is None else grid.room
+    in_place = room.shape[1] >= p
+    if not in_place:
+        widest = grid.names[int(np.bincount(columns).argmax())]
+        remedy = f'Add columns with many labels, such as "{widest}", to the option "drop".'
+        limits.check_shape(n, p, f"{grid.origin}, with its indicators,", remedy=remedy)
+    X = room[:, :p] if in_place else np.empty((n, p), order="F")
+    shift = np.arange(p) - columns
+    left = np.flatnonzero(is_numeric & (shift < 0))
+    right = np.flatnonzero(is_numeric & (shift >= 0))[::-1]
+    for position in [*left, *right]:  # in this order, no column is overwritten before it moves
+        X[:, position] = grid.numbers[:, columns[position]]
     X[:, ~is_numeric] = 0
-    for where in ones:
-        X[where] = 1
-    return X
+    for cells in ones:
+        X[cells] = 1
+    return np.asfortranarray(X)
 
 
-def _ones_at(where: tuple[Integers, Integers], shape: tuple[int, int]) -> Matrix:
+def _ones_at(where: _Cells, shape: tuple[int, int]) -> Matrix:
     return sparse.csc_array((np.ones(len(where[0])), where), shape=shape)
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from bolasso.arrays import Floats
 from bolasso.errors import InputError, listing
 from bolasso.tables.cells import is_date, is_mark, tidy
@@ -114,5 +112,5 @@ def _check_mixture(columns: Columns, column: int, reading: Reading) -> str:
 
 def _are_misread(reading: Reading) -> bool:
     """Whether the words are numbers in another unit, or with another decimal mark."""
-    words = [reading.text.labels[code] for code in np.flatnonzero(reading.is_word)]
+    words = reading.text.where(reading.is_word)
     return len(words) > _FEW and all(parse(word.lstrip("<>~= ")) for word in words)

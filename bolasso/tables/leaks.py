@@ -12,7 +12,7 @@ _SHARE_EQUAL = 0.95
 #: Among fewer rows, such a correlation comes about by chance.
 _FEWEST_ROWS = 8
 #: About this many rows pick the suspects, which are then checked on all rows.
-_SCREEN = 2_000
+_SCREEN = 100
 
 
 def warn_of_leaks(X: Matrix, y: Floats, names: list[str], target: str, log: Log) -> None:

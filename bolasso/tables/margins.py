@@ -49,6 +49,7 @@ def _without_blank_edges(grid: Grid) -> Grid:
         grid,
         names=grid.names[start:stop],
         numbers=grid.numbers[:, start:stop],
+        room=None if start else grid.room,
         texts={j - start: text for j, text in grid.texts.items() if start <= j < stop},
     )
 

@@ -86,7 +86,7 @@ class Gaps:
     def fill(self, numeric: Mask, log: Log) -> None:
         """Put each column's median in its gaps."""
         grid, columns = self.grid, np.flatnonzero(numeric & (self.counts > 0))
-        for column in columns:
+        for column in columns.tolist():
             values = grid.values(column)
             entries.fill(grid.numbers, column, float(np.median(values[~np.isnan(values)])))
         if len(columns):

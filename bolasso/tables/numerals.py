@@ -16,6 +16,8 @@ _PARTS = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]+)?(?P<last>-?)"
     rf" ?(?P<unit>{_CURRENCY}|%|°?[^\W\d_]{{1,8}}(?:/[^\W\d_]{{1,4}})?|°)?"
 )
+#: The commonest case, for speed: a point that cannot separate thousands.
+_PLAIN = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 _SIGNS = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
@@ -45,6 +47,8 @@ class Numeral(NamedTuple):
 
 def parse(cell: str) -> Numeral | None:
     """The number in a tidy cell, if it holds one."""
+    if _PLAIN.fullmatch(cell):
+        return Numeral(float(cell), np.nan, "")
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
     if cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):

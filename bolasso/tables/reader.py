@@ -6,7 +6,7 @@ import pandas as pd
 
 from bolasso.errors import InputError, SettingError, listing
 from bolasso.tables.assembly import assemble
-from bolasso.tables.content import load
+from bolasso.tables.content import Bytes, load
 from bolasso.tables.formats import read_grid
 from bolasso.tables.frames import frame_grid
 from bolasso.tables.grid import Grid
@@ -39,7 +39,7 @@ def from_frame(frame: pd.DataFrame, source: TableSource) -> Table:
     return assemble(frame_grid(frame, source.file), source, Log())
 
 
-def _bytes(source: TableSource, folder: Path, content: bytes | None) -> bytes:
+def _bytes(source: TableSource, folder: Path, content: bytes | None) -> Bytes:
     if content is not None:
         return content
     if source.file == "-":

@@ -5,11 +5,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from io import BytesIO
 from typing import NamedTuple
 
 from bolasso.errors import InputError
 from bolasso.tables import numerals
+from bolasso.tables.content import Bytes
 
 #: In order of preference: a comma or a space is often part of a cell.
 _SEPARATORS = "\t;|, "
@@ -28,24 +28,30 @@ class Record(NamedTuple):
 class Records:
     """UTF-8 text as rows, from `offset` on. A space as separator stands for any run of blanks."""
 
-    data: bytes
+    data: Bytes
     origin: str
     separator: str
     offset: int = 0
     line: int = 1
 
     def __iter__(self) -> Iterator[Record]:
-        stream = BytesIO(self.data)
-        stream.seek(self.offset)
-        lines = (line.decode(errors="replace") for line in iter(stream.readline, b""))
-        if self.separator == " ":
-            lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines)
-        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        position = self.offset
+
+        def lines() -> Iterator[str]:
+            nonlocal position
+            while (start := position) < len(self.data):
+                position = self.data.find(b"\n", start) + 1 or len(self.data)
+                text = self.data[start:position].decode(errors="replace")
+                yield (
+                    text.replace("\t", " ").strip(" \r\n") + "\n" if self.separator == " " else text
+                )
+
+        reader = csv.reader(lines(), delimiter=self.separator, skipinitialspace=True)
         line, offset = self.line, self.offset
         try:
             for cells in reader:
                 yield Record(cells, line, offset)
-                line, offset = self.line + reader.line_num, stream.tell()
+                line, offset = self.line + reader.line_num, position
         except csv.Error:
             raise InputError(
                 f"{self.origin}, line {line}: a cell of more than {csv.field_size_limit():,} "
@@ -64,7 +70,7 @@ class Records:
         return found
 
 
-def split(data: bytes, origin: str, separator: str | None) -> Records:
+def split(data: Bytes, origin: str, separator: str | None) -> Records:
     """The rows under the given separator, the declared one, or the one that splits most evenly."""
     if declared := _DECLARATION.match(data):
         return Records(data, origin, separator or declared[1].decode(), declared.end(), line=2)

@@ -81,7 +81,8 @@ def _choose(sheets: list[Any], origin: str, source: TableSource, log: Log) -> An
     chosen = max(visible, key=promise)
     if others := [title for title, rows in tops.items() if rows and title != chosen.title]:
         log.info(
-            f'Read the sheet "{chosen.title}". Set the option "sheet" for another: {listing(others)}.'
+            f'Read the sheet "{chosen.title}". '
+            f'Set the option "sheet" for another: {listing(others)}.'
         )
     return chosen
 

@@ -1,0 +1,169 @@
+"""Running pandas' parser over the rows of a text, piece by piece and on several threads."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from io import BytesIO
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from bolasso.arrays import Floats
+from bolasso.tables import limits
+from bolasso.tables.cells import MARKS_AMONG_NUMBERS
+from bolasso.tables.grid import Text
+from bolasso.tables.records import Records
+
+#: A piece has this many bytes, or more if the table is wide: pandas pays for each column of each.
+_PIECE = 2**22
+_BYTES_PER_COLUMN = 2**14
+#: Room for indicators, so that the design needs no copy. Memory that is never touched is free.
+_SPARE_BYTES = 2**28
+_MARKS = sorted(
+    {case(mark) for mark in MARKS_AMONG_NUMBERS for case in (str, str.upper, str.title)} | {"NaN"}
+)
+#: Before 3.1, pandas' default parser can give 1.5 and 1.500 different last bits. Its exact one
+#: holds the interpreter lock, so threads would only slow it down.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
+_THREADS = 1 if _OLD_PANDAS else min(6, os.cpu_count() or 1)
+#: Larger integers lose digits as floats, so they are kept as text: they may be labels.
+_LARGEST_EXACT = 2**53
+
+_Part = TypeVar("_Part")
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """Parsed rows. A column that is not numeric is in `texts`, as None if its text was altered."""
+
+    numbers: Floats
+    texts: dict[int, Text | None]
+
+
+class Parser:
+    """Parses `body` into one matrix and a few columns of text. Each record gives one row."""
+
+    def __init__(self, body: Records, width: int, decimal: str) -> None:
+        self.body, self.width, self.decimal = body, width, decimal
+        #: Whether some row had more than `width` cells. They were cut off.
+        self.overflowed = False
+        self.end = len(body.data)
+        while self.end > body.offset and body.data[self.end - 1] in b"\r\n":
+            self.end -= 1
+
+    def parse(self, as_text: set[int]) -> tuple[Floats, dict[int, Text]]:
+        """The numbers, with spare columns on their right, and the columns of text."""
+        most = self._count(b"\n") + 1
+        limits.check_shape(most, self.width, self.body.origin)
+        spare = min(self.width, _SPARE_BYTES // (8 * most))
+        numbers, n = np.empty((most, self.width + spare), order="F"), 0
+        parts = []
+        for piece in self._each(_typed, na_values=_MARKS):
+            numbers[n : n + len(piece.numbers), : self.width] = piece.numbers
+            n += len(piece.numbers)
+            parts.append(piece.texts)
+        texts, again = {}, set(as_text)
+        for column in set().union(*parts):
+            found = [text for part in parts if (text := part.get(column))]
+            if len(found) == len(parts):
+                texts[column] = Text.joined(found)
+            else:
+                again.add(column)
+        texts |= self._verbatim(sorted(again))
+        numbers[:, list(texts)] = np.nan
+        return numbers[:n], dict(sorted(texts.items()))
+
+    def may_be_ragged(self, numbers: Floats, texts: dict[int, Text]) -> bool:
+        """Whether a row was cut, or may have been padded, which pandas does silently."""
+        last, separator = self.width - 1, self.body.separator.encode()
+        padded = "" in texts[last].labels if last in texts else np.isnan(numbers[:, last]).any()
+        if self.overflowed or not padded:
+            return self.overflowed
+        countable = separator != b" " and self.body.data.find(b'"', self.body.offset) < 0
+        return not countable or self._count(separator) != len(numbers) * last
+
+    def _count(self, byte: bytes, start: int | None = None, stop: int | None = None) -> int:
+        """Like bytes.count, and several times as fast."""
+        view = np.frombuffer(self.body.data, np.uint8)[start or self.body.offset : stop or self.end]
+        blocks = (view[at : at + 2**18] for at in range(0, len(view), 2**18))
+        return sum(int(np.count_nonzero(block == ord(byte))) for block in blocks)
+
+    def _verbatim(self, columns: list[int]) -> dict[int, Text]:
+        if not columns:
+            return {}
+        parts = self._each(pd.DataFrame.to_numpy, dtype=object, na_filter=False, usecols=columns)
+        cells = np.concatenate([part[1:] for part in parts])
+        return {column: Text.of(cells[:, j]) for j, column in enumerate(columns)}
+
+    def _each(self, convert: Callable[[pd.DataFrame], _Part], **options: Any) -> Iterator[_Part]:
+        pool = ThreadPoolExecutor(_THREADS)
+        try:
+            yield from pool.map(lambda piece: convert(self._frame(piece, options)), self._pieces())
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _frame(self, piece: memoryview, options: dict[str, Any]) -> pd.DataFrame:
+        try:
+            return self._read(piece, options)
+        except pd.errors.ParserError:
+            self.overflowed = True
+            return self._read(piece, {"usecols": range(self.width), **options})
+
+    def _read(self, piece: memoryview, options: dict[str, Any]) -> pd.DataFrame:
+        """The piece below a row of zeros, which fixes the width and keeps True from being bool."""
+        separator = self.body.separator
+        zeros = separator.join("0" * self.width).encode() + b"\n"
+        text = b"".join((zeros, piece, b"\n"))
+        frame: pd.DataFrame = pd.read_csv(
+            BytesIO(text),
+            sep=r"\s+" if separator == " " else separator,
+            decimal="." if self.decimal == separator else self.decimal,
+            header=None,
+            skipinitialspace=b" " in text,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            low_memory=False,
+            **{**options, **_EXACT},
+        )
+        return frame
+
+    def _pieces(self) -> Iterator[memoryview]:
+        """Runs of whole rows, without their last line end."""
+        data, start = self.body.data, self.body.offset
+        size = max(_PIECE, min(_BYTES_PER_COLUMN * self.width, (self.end - start) // _THREADS))
+        while start <= self.end:
+            stop = self._line_end(start + size)
+            quotes = self._count(b'"', start, stop) if data.find(b'"', start, stop) >= 0 else 0
+            while quotes % 2 and stop < self.end:
+                previous, stop = stop, self._line_end(stop + 1)
+                quotes += data[previous:stop].count(b'"')
+            yield memoryview(data)[start:stop]
+            start = stop + 1
+
+    def _line_end(self, start: int) -> int:
+        found = self.body.data.find(b"\n", start, self.end)
+        return self.end if found < 0 else found
+
+
+def _typed(frame: pd.DataFrame) -> _Piece:
+    """The frame's cells, without its first row."""
+    kinds = np.array([dtype.kind for dtype in frame.dtypes])
+    others = np.flatnonzero(~np.isin(kinds, ("f", "i"))).tolist()
+    texts = {column: _unaltered(frame[column]) for column in others}
+    if others:
+        frame = frame.drop(columns=others).reindex(columns=frame.columns)
+    numbers = frame.to_numpy(float)[1:]
+    integers = np.flatnonzero(kinds == "i")
+    huge = integers[abs(numbers[:, integers]).max(axis=0, initial=0) >= _LARGEST_EXACT]
+    return _Piece(numbers, texts | dict.fromkeys(huge.tolist()))
+
+
+def _unaltered(column: pd.Series) -> Text | None:
+    """The text, unless pandas took a cell for a number or for missing: NA can be a label."""
+    codes, labels = pd.factorize(column.iloc[1:])
+    if codes.min() < 0 or pd.api.types.infer_dtype(labels) != "string":
+        return None
+    return Text(codes, labels.tolist())
