@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from bolasso.arrays import Floats, Mask
-from bolasso.errors import InputError, listing
+from bolasso.errors import InputError, SettingError, listing
 from bolasso.tables import numerals
 from bolasso.tables.cells import MARKS, is_mark, tidy
 from bolasso.tables.grid import Grid, Text
 from bolasso.tables.log import Log, counted, quoted
+from bolasso.tables.numerals import Numeral
 from bolasso.tables.source import TableSource
 
 _ANSWERS = ("true", "false", "yes", "no")
@@ -25,7 +26,6 @@ class Reading:
     #: For each label, whether it is a number, and whether it is a word.
     is_number: Mask
     is_word: Mask
-    unit: str
     #: A cell that shows how thousands separators and decimal commas were read.
     example: str
 
@@ -74,18 +74,8 @@ class Columns:
         values[present] = numerals.values_of(found, decimal)
         is_number = ~np.isnan(values)
         values[np.isin(values, numeric_marks(self.source))] = np.nan
-        unit = next((numeral.unit for numeral in found if numeral and numeral.unit), "")
-        example = next(
-            (
-                f"{quoted(label)} is {numeral.value(decimal):.15g}"
-                for label, numeral in zip(labels, found, strict=True)
-                if numeral
-                and numeral.value(decimal) == numeral.value(decimal)
-                and not _plain(label)
-            ),
-            "",
-        )
-        return Reading(text, text.spread(values), is_number, present & ~is_number, unit, example)
+        example = _example(labels, found, decimal)
+        return Reading(text, text.spread(values), is_number, present & ~is_number, example)
 
     def accept(self, column: int, reading: Reading) -> Floats:
         """The numbers of a reading that has been chosen."""
@@ -110,12 +100,11 @@ class Columns:
         return f"{self.grid.locate(row, column)}: {quoted(reading.text.cell(row))} is not a number"
 
     def stray(self, column: int, reading: Reading, more: str = "") -> InputError:
-        others = int(reading.words.sum()) - 1
+        count = int(reading.words.sum())
         return InputError(
-            f"{self.first_word(column, reading)}"
-            f"{f' (nor are {others:,} more)' if others > 1 else ' (nor is 1 more)' * others}"
-            f"{', unlike most of the column' * reading.mostly_numbers}. Correct it, or add the "
-            f'column to the option "numeric" to count its words as missing{more}.'
+            f"{self.first_word(column, reading)}{f' ({count:,} cells are not)' * (count > 1)}. "
+            "Correct it, or add the column to the option "
+            f'"numeric" to count such cells as missing{more}.'
         )
 
     def report(self, log: Log) -> None:
@@ -138,10 +127,13 @@ class Columns:
         return numerals.proven_decimal(numerals.parse(tidy(cell)) for cell in cells)
 
     def _decimal(
-        self, column: int, text: Text, labels: list[str], found: list[numerals.Numeral | None]
+        self, column: int, text: Text, labels: list[str], found: list[Numeral | None]
     ) -> str:
         """The option; else what the column shows; else what the file shows; else the custom."""
-        if decimal := self.source.decimal or numerals.proven_decimal(found):
+        shown = numerals.proven_decimal(found)
+        if self.source.decimal and shown and shown != self.source.decimal:
+            self._refuse_option(column, labels, found, self.source.decimal)
+        if decimal := self.source.decimal or shown:
             return decimal
         doubtful = [
             x for x, numeral in zip(labels, found, strict=True) if numeral and numeral.ambiguous
@@ -159,9 +151,28 @@ class Columns:
                 )
         return "."
 
+    def _refuse_option(
+        self, column: int, labels: list[str], found: list[Numeral | None], decimal: str
+    ) -> None:
+        """Stop if most of a column is numbers, but not under the option's decimal mark."""
+        pairs = zip(labels, found, strict=True)
+        failed = [label for label, numeral in pairs if numeral and np.isnan(numeral.value(decimal))]
+        if len(failed) > len(labels) / 2:
+            raise SettingError(
+                f'{self.grid.origin}: column "{self.grid.names[column]}" holds numbers such as '
+                f'{quoted(failed[0])}, whose decimal mark is not "{decimal}". Change the option '
+                '"decimal", or remove it.',
+                ("decimal",),
+            )
 
-def _plain(label: str) -> bool:
-    return not label.strip("0123456789+-eE")
+
+def _example(labels: list[str], found: list[Numeral | None], decimal: str) -> str:
+    """The first number that is not written plainly, and what it was read as."""
+    plain = "0123456789+-eE" + "." * (decimal == ".")
+    for label, numeral in zip(labels, found, strict=True):
+        if numeral and label.strip(plain) and np.isfinite(value := numeral.value(decimal)):
+            return f"{quoted(label)} is {value:.15g}"
+    return ""
 
 
 def numeric_marks(source: TableSource) -> list[float]:

@@ -79,7 +79,7 @@ def unpack(data: bytes, origin: str) -> bytes:
         for signature, opener in _COMPRESSIONS.items():
             if re.match(signature, data):
                 with opener(BytesIO(data)) as stream:
-                    data = _drain(stream, origin)
+                    data = _drain(stream, origin, packed=len(data))
         if data.startswith(ZIP):
             data = _unzip(data, origin)
     if not data:
@@ -100,7 +100,7 @@ def members(data: bytes, origin: str) -> dict[str, int]:
 def _unzip(data: bytes, origin: str) -> bytes:
     """The one file in an archive. Workbooks and npz files stay as they are."""
     sizes = members(data, origin)
-    limits.check_bytes(sum(sizes.values()), origin)
+    limits.check_unpacked(sum(sizes.values()), len(data), origin)
     if "[Content_Types].xml" in sizes or all(name.endswith(".npy") for name in sizes):
         return data
     if "content.xml" in sizes:
@@ -111,10 +111,12 @@ def _unzip(data: bytes, origin: str) -> bytes:
         return archive.read(next(iter(sizes)))
 
 
-def _drain(stream: IO[bytes] | BufferedIOBase, origin: str) -> bytes:
+def _drain(
+    stream: IO[bytes] | BufferedIOBase, origin: str, packed: int = limits.MAX_BYTES
+) -> bytes:
     """Read a stream of unknown length, and stop as soon as it is too long."""
     collected = BytesIO()
     while block := stream.read(_BLOCK):
-        limits.check_bytes(collected.tell() + len(block), origin)
+        limits.check_unpacked(collected.tell() + len(block), packed, origin)
         collected.write(block)
     return collected.getvalue()

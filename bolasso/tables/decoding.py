@@ -92,8 +92,9 @@ def _from_unmarked(data: bytes, origin: str, target: str, log: Log) -> bytes:
     else:
         return data
     encoding = _likely_encoding(data, target)
+    done = "its bad bytes were replaced" if encoding == "utf-8" else f"it was read as {encoding}"
     log.warn(
-        f"{origin}, line {line}: this is not valid UTF-8, and the file was read as {encoding}. "
+        f"{origin}, line {line}: the file is not valid UTF-8, and {done}. "
         'If names or labels look wrong, set the option "encoding".'
     )
     return data.decode(encoding, errors="replace").encode()

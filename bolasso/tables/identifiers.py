@@ -52,9 +52,9 @@ def find_identifiers(grid: Grid, given: Sequence[str], numeric: Mask, log: Log) 
 
 
 def _may_count(grid: Grid) -> Mask:
-    top = grid.numbers[:2]
+    top = grid.numbers[:3]
     top = top if isinstance(top, np.ndarray) else top.toarray()
-    return np.asarray(top[1] == top[0] + 1)
+    return np.asarray((top[1:] == top[:-1] + 1).all(axis=0))
 
 
 def _kind(name: str, values: Floats, row_names: bool) -> str | None:

@@ -10,7 +10,7 @@ from scipy import sparse
 from bolasso.arrays import Integers, Mask, Matrix
 from bolasso.errors import listing
 from bolasso.tables import limits
-from bolasso.tables.cells import is_mark
+from bolasso.tables.cells import folded, is_mark
 from bolasso.tables.grid import Grid, Text
 from bolasso.tables.log import Log, counted, quoted
 
@@ -133,13 +133,13 @@ def _warn_of_levels(named: dict[str, Text], log: Log) -> None:
         )
     if alike := [f"{name} ({pair})" for name, text in named.items() if (pair := _alike(text))]:
         log.warn(
-            "Labels that differ only in letter case or a final period stay separate categories: "
+            "Labels that differ only in letter case, spacing or a period stay separate categories: "
             f"{listing(alike)}. If they mean the same, spell them alike."
         )
 
 
 def _alike(text: Text) -> str:
-    keys = [label.casefold().rstrip(".") for label in text.labels]
+    keys = [folded(label).rstrip(".") for label in text.labels]
     key, count = Counter(keys).most_common(1)[0]
     twins = [quoted(label) for label, other in zip(text.labels, keys, strict=True) if other == key]
     return " and ".join(twins[:2]) if count > 1 else ""

@@ -36,7 +36,7 @@ class _Sample:
 
     def _holds_numbers(self, column: int) -> bool:
         cells = self._present([row.cells[column] for row in self.lower])
-        return sum(map(is_number, cells)) > len(cells) / 2
+        return sum(map(is_number, cells)) >= max(1, len(cells) / 2)
 
     def _present(self, cells: list[str]) -> list[str]:
         return [cell for cell in map(tidy, cells) if not is_mark(cell) and cell not in self.marks]
@@ -122,7 +122,7 @@ def _find_header(sample: _Sample, source: TableSource) -> int | None:
         for i, row in enumerate(rows[: end + 1])
         if sample.spans(row) and not _is_remark(row, sample)
     ]
-    if named := [i for i in spanning if _names_target(rows[i], source.target)]:
+    if named := [i for i in spanning if _names_target(rows[i], source.target, sample.width)]:
         return max(reversed(named), key=lambda i: _fill(rows[i]))
     if worded := [i for i in spanning if sample.words(rows[i])]:
         return max(worded, key=lambda i: (sample.words(rows[i]), _adjoins(rows, i)))
@@ -144,8 +144,8 @@ def _adjoins(rows: list[Record], index: int) -> bool:
     return index + 1 < len(rows) and rows[index + 1].line == rows[index].line + 1
 
 
-def _names_target(row: Record, target: str | None) -> bool:
-    if not target or target.isdigit() or target == "last":
+def _names_target(row: Record, target: str | None, width: int) -> bool:
+    if not target or target == "last" or (target.isdecimal() and float(target) <= width):
         return False
     return target in row.cells or folded(target) in map(folded, row.cells)
 
@@ -183,6 +183,8 @@ def _below_units(sample: _Sample, body: list[Record], log: Log) -> list[Record]:
 
 def _names(header: Record, body: list[Record]) -> list[str]:
     names, width = [tidy(cell) for cell in header.cells], usual_length(body)
+    while len(names) > width and not names[-1]:
+        names.pop()
     if names[0] == "#" and len(names) == width + 1:  # numpy.savetxt starts a header with "# "
         return names[1:]
     if names[0].startswith("# ") and not names[0].startswith("# of "):

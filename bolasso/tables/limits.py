@@ -11,6 +11,9 @@ MAX_WORKBOOK_BYTES = 2 * 2**30
 MAX_CELLS = 2 * 10**9
 MAX_COLUMNS = 5 * 10**6
 MAX_ROWS = 10**8
+#: How many times its size a compressed file may unpack to, once that passes EXPANSION_FROM bytes.
+MAX_EXPANSION = 500
+EXPANSION_FROM = 2**28
 
 
 def check_bytes(size: int, origin: str, limit: int | None = None) -> None:
@@ -21,6 +24,15 @@ def check_bytes(size: int, origin: str, limit: int | None = None) -> None:
             "Keep only the rows and columns that you need."
         )
     memory.require(size, f"Reading {origin}")
+
+
+def check_unpacked(size: int, packed: int, origin: str) -> None:
+    if size > max(EXPANSION_FROM, MAX_EXPANSION * packed):
+        raise InputError(
+            f"{origin} unpacks to more than the limit of {MAX_EXPANSION} times its size. "
+            "If it is sound, unpack it first, or save it without compression."
+        )
+    check_bytes(size, origin)
 
 
 def check_shape(n: int, p: int, origin: str, stored: int | None = None, remedy: str = "") -> None:

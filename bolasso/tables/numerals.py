@@ -1,7 +1,6 @@
 """Numbers as people write them: with decimal commas, thousands separators, signs and units."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -18,7 +17,8 @@ _PARTS = re.compile(
 )
 #: The commonest case, for speed: a point that cannot separate thousands.
 _PLAIN = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
-_SIGNS = str.maketrans("\u2212\u2013\u2019", "--'")
+#: Typeset minus signs and apostrophes, and full-width characters.
+_TO_ASCII = str.maketrans("\u2212\u2013\u2019", "--'") | {c + 0xFEE0: c for c in range(33, 127)}
 
 
 def _digits(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -50,7 +50,7 @@ def parse(cell: str) -> Numeral | None:
     if _PLAIN.fullmatch(cell):
         return Numeral(float(cell), np.nan, "")
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+        cell = cell.translate(_TO_ASCII)
     if cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):
         return Numeral(np.inf, np.inf, "")
     if cell.startswith("(") and cell.endswith(")"):  # an accountant's negative

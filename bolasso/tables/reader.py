@@ -51,7 +51,8 @@ def _with_response(grid: Grid, file: str, source: TableSource, folder: Path, log
     """The grid, with the target from a second file as its last column."""
     options = source.model_copy(update=dict.fromkeys(("sheet", "separator", "header")))
     data = load(folder, file, "response_file")
-    other = read_grid(data, file, options, Log())
+    other = read_grid(data, file, options, own := Log())
+    log.notes += [note for note in own.notes if note.level == "warning"]
     if other.numbers.shape == (1, grid.n) and not other.texts:
         other = Grid(file, [""], other.numbers.T)
     if other.n != grid.n:

@@ -34,37 +34,46 @@ class Roles:
 def assign(grid: Grid, source: TableSource) -> Roles:
     finder = Finder(grid.names, grid.origin)
     target = _target(grid, source, finder)
-    uses, readings = {target: "target"}, dict[int, str]()
-
-    def claim(option: str, claims: dict[int, str]) -> frozenset[int]:
-        given = getattr(source, option)
-        found: set[int] = set()
-        for index, name in enumerate([given] if isinstance(given, str) else given or []):
-            keys: Keys = (option,) if isinstance(given, str) else (option, index)
-            single = isinstance(given, str)
-            for column in [finder.one(name, keys)] if single else finder.several(name, keys):
-                other = claims.setdefault(column, option)
-                if other != option and {other, option} not in _COMPATIBLE:
-                    raise SettingError(
-                        f'The column "{grid.names[column]}" is in both "{other}" and "{option}". '
-                        "Remove it from one.",
-                        keys,
-                    )
-                found.add(column)
-        return frozenset(found)
-
+    uses = _Claims(finder, {target: "target"})
+    readings = _Claims(finder, {})
     return Roles(
         target,
-        weights=min(claim("weights", uses), default=None),
-        groups=min(claim("groups", uses), default=None),
-        drop=claim("drop", uses),
-        keep=claim("keep", uses),
-        categorical=claim("categorical", readings),
-        numeric=claim("numeric", readings),
+        weights=uses.one("weights", source.weights),
+        groups=uses.one("groups", source.groups),
+        drop=uses.several("drop", source.drop),
+        keep=uses.several("keep", source.keep),
+        categorical=readings.several("categorical", source.categorical),
+        numeric=readings.several("numeric", source.numeric),
     )
 
 
-_COMPATIBLE = ({"weights", "drop"}, {"groups", "drop"})
+@dataclass(frozen=True)
+class _Claims:
+    """Options that exclude each other, and the one that has named each column."""
+
+    finder: Finder
+    options: dict[int, str]
+
+    def one(self, option: str, name: str | None) -> int | None:
+        return None if name is None else self._claim(self.finder.one(name, (option,)), (option,))
+
+    def several(self, option: str, names: list[str]) -> frozenset[int]:
+        return frozenset(
+            self._claim(column, (option, index))
+            for index, name in enumerate(names)
+            for column in self.finder.several(name, (option, index))
+        )
+
+    def _claim(self, column: int, keys: Keys) -> int:
+        option = str(keys[0])
+        other = self.options.setdefault(column, option)
+        if other != option and not (option == "drop" and other in ("weights", "groups")):
+            raise SettingError(
+                f'The column "{self.finder.names[column]}" is in both "{other}" and "{option}". '
+                "Remove it from one.",
+                keys,
+            )
+        return column
 
 
 def _target(grid: Grid, source: TableSource, finder: Finder) -> int:

@@ -1,0 +1,65 @@
+from io import BytesIO
+
+import numpy as np
+import pytest
+
+from bolasso.errors import InputError
+from bolasso.tables.reader import read_table
+from bolasso.tables.source import TableSource
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Save text or bytes as a file, and read it with the target y."""
+
+    def read(content, file="t.csv", **options):
+        (tmp_path / file).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_table(TableSource(**{"file": file, "target": "y", **options}), tmp_path)
+
+    return read
+
+
+@pytest.fixture
+def refusal(read):
+    """The message with which a file is refused."""
+
+    def refusal(content, **options):
+        with pytest.raises(InputError) as caught:
+            read(content, **options)
+        assert "\n" not in str(caught.value)
+        return str(caught.value)
+
+    return refusal
+
+
+@pytest.fixture
+def csv_of():
+    """CSV text of the given columns, followed by a column y that is unrelated to them."""
+
+    def csv_of(**columns):
+        n = len(next(iter(columns.values())))
+        columns.setdefault("y", np.random.default_rng(0).normal(size=n).round(4))
+        rows = [columns, *zip(*columns.values(), strict=True)]
+        quote = lambda cell: f'"{cell}"' if "," in cell else cell  # noqa: E731
+        return "".join(",".join(quote(str(cell)) for cell in row) + "\n" for row in rows)
+
+    return csv_of
+
+
+@pytest.fixture
+def said():
+    """The text of a table's notes, of one level or of all."""
+    return lambda table, level=None: " ".join(
+        note.text for note in table.notes if level in (None, note.level)
+    )
+
+
+@pytest.fixture
+def saved():
+    """The bytes that a function such as numpy.save writes to its first argument."""
+
+    def saved(save, *arguments, **options):
+        save(stream := BytesIO(), *arguments, **options)
+        return stream.getvalue()
+
+    return saved
