@@ -17,6 +17,7 @@ from bolasso.replicates import Batch
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from bolasso.base.generator import Truth
     from bolasso.base.solver import Solver
     from bolasso.losses import Loss
     from bolasso.scaling import Scaling
@@ -66,6 +67,10 @@ class Dataset:
     groups: NDArray[Any] | None = None
     #: Which columns may be selected at each alpha, (n_alphas, p). None allows all.
     allowed: Mask | None = None
+    #: At which alphas `allowed` came from a certified solve. None stands for all.
+    trusted: Mask | None = None
+    #: The true model, in the user's units, if the data come from a generator.
+    truth: Truth | None = None
     _memo: _Memo = field(default_factory=_Memo, init=False, repr=False)
 
     @property
@@ -85,6 +90,11 @@ class Dataset:
     def unpenalized(self) -> Integers:
         """The columns that every model holds."""
         return np.flatnonzero((self.penalty_factor == 0) & self.usable)
+
+    @property
+    def largest_model(self) -> int:
+        """The most variables that a criterion considers."""
+        return max(self.n // 2, len(self.unpenalized))
 
     @property
     def null_intercept(self) -> float:
@@ -114,13 +124,26 @@ class Dataset:
         """The Lasso's centred residuals at each alpha, (n_alphas, n)."""
         return self.shared(_residuals)
 
-    def within(self, allowed: Mask) -> Dataset:
+    def take(self, rows: Integers) -> Dataset:
+        """These rows, on the same scale and grid."""
+        return replace(
+            self,
+            X=self.X[rows],
+            y=self.y[rows],
+            weights=self.weights[rows] / self.weights[rows].mean(),
+            rows=self.rows[rows],
+            groups=None if self.groups is None else self.groups[rows],
+        )
+
+    def within(self, allowed: Mask, trusted: Mask | None = None) -> Dataset:
         """The same problem where only `allowed` (n_alphas, p) columns may be selected.
 
         Columns that are never allowed are cut, so later work does not depend on their number.
         """
         if self.allowed is not None:
             allowed = allowed & self.allowed
+        if self.trusted is not None:
+            trusted = self.trusted if trusted is None else trusted & self.trusted
         kept = np.flatnonzero(allowed.any(axis=0))
         return replace(
             self,
@@ -128,6 +151,7 @@ class Dataset:
             penalty_factor=self.penalty_factor[kept],
             columns=self.columns[kept],
             allowed=allowed[:, kept],
+            trusted=trusted,
         )
 
 

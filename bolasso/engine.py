@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from bolasso.arrays import Matrix
-from bolasso.choice import choose
+from bolasso import memory
+from bolasso.arrays import Integers, Matrix
+from bolasso.choice import Rerun, choose
 from bolasso.dataset import Dataset
 from bolasso.grid import with_grid
 from bolasso.method import Method
 from bolasso.notes import notes_on
-from bolasso.preparation import prepare
+from bolasso.preparation import prepare, subset
+from bolasso.record import Record
 from bolasso.refit import refit
 from bolasso.resampling import Resampled, Runner, resample
-from bolasso.result import Result
+from bolasso.result import Labels, Result
 from bolasso.streams import Streams
 from bolasso.threads import single_threaded_blas
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+    from bolasso.base.generator import Truth
 
 
 def dataset_for(
@@ -29,8 +33,14 @@ def dataset_for(
     y: ArrayLike,
     sample_weight: ArrayLike | None = None,
     groups: ArrayLike | None = None,
+    truth: Truth | None = None,
 ) -> Dataset:
     """The standardized data and the grid that `method` asks for. X must be finite."""
+    memory.require(
+        method.footprint(X),
+        f"a selection on {X.shape[0]:,} x {X.shape[1]:,} data",
+        "Use fewer replicates, alphas or columns.",
+    )
     with single_threaded_blas():
         data = prepare(
             X,
@@ -41,22 +51,68 @@ def dataset_for(
             fit_intercept=method.fit_intercept,
             sample_weight=sample_weight,
             groups=groups,
+            l1_ratio=method.l1_ratio,
+            penalty_factor=method.penalty_factor,
         )
-        return with_grid(data, method.alphas, method.alpha)
+        data, grid = replace(data, truth=truth), None
+        if isinstance(method.alphas, int):
+            grid = method.rule_for(data).grid(data, method.alphas)
+        return with_grid(data, method.alphas if grid is None else grid, method.alpha)
 
 
-def select(
-    method: Method, data: Dataset, names: Sequence[str], seed: int, runner: Runner
+@dataclass(frozen=True, eq=False)
+class Solves:
+    """The replicates of one method, solved on first use.
+
+    Methods that differ from it in rule, in criterion or by fewer replicates read the same solves.
+    """
+
+    method: Method
+    data: Dataset
+    seed: int
+    runner: Runner
+
+    @cached_property
+    def _resampled(self) -> Resampled:
+        return self._solve(self.data, self.method)
+
+    def _solve(self, data: Dataset, method: Method) -> Resampled:
+        with single_threaded_blas():
+            streams = Streams(self.seed)
+            return resample(data, method.resampler, method.n_replicates, streams, self.runner)
+
+    def record(self, method: Method) -> Record:
+        method.check(self.data)
+        whole = self._resampled.record
+        count = method.resampler.count(self.data, method.n_replicates)
+        return whole if count >= whole.n_replicates else whole.first(count)
+
+    def select(self, method: Method, labels: Labels) -> Result:
+        """Select variables. Nothing is raised as a warning here: the result carries the notes."""
+
+        def rerun(rows: Integers) -> tuple[Dataset, Record]:
+            part = subset(self.data, rows, method.standardize)
+            method.check(part)
+            return part, self._solve(part, method).record
+
+        resampled = Resampled(self.record(method), self._resampled.flat)
+        return conclude(method, self.data, resampled, labels, self.seed, rerun)
+
+
+def conclude(
+    method: Method, data: Dataset, resampled: Resampled, labels: Labels, seed: int, rerun: Rerun
 ) -> Result:
-    """Select variables. Nothing is raised as a warning here: the result carries the notes."""
-
-    def solve(source: Dataset) -> Resampled:
-        return resample(source, method.resampler, method.n_replicates, Streams(seed), runner)
-
+    """From a record to a result, with no new solve unless the criterion calls `rerun`."""
     with single_threaded_blas():
-        resampled = solve(data)
-        choice = choose(data, resampled.record, method, lambda other: solve(other).record)
-        fit = refit(data, choice.columns)
-    # `replace` leaves behind what the solver cached on the data.
-    result = Result(tuple(names), seed, replace(data), resampled.record, choice, fit)
-    return replace(result, notes=notes_on(result, resampled.flat))
+        choice = choose(data, resampled.record, method, seed, rerun)
+        result = Result(
+            labels=labels,
+            settings=method.description,
+            seed=seed,
+            data=replace(data, truth=None),  # this leaves behind what the solver cached, too
+            record=resampled.record,
+            flat=resampled.flat,
+            choice=choice,
+            refit=refit(data, choice.columns),
+        )
+        return replace(result, notes=notes_on(result))

@@ -1,7 +1,9 @@
 """The errors and warnings that name a cause a user can act on."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -18,6 +20,17 @@ class SettingError(InputError):
 
 class PluginError(InputError):
     """A plugin that cannot be loaded, or that broke its contract."""
+
+
+class UnitsFailedError(RuntimeError):
+    """Some units of an experiment failed. The others are saved."""
+
+    def __init__(self, message: str, expected: bool, experiment: Any) -> None:
+        super().__init__(message)
+        #: Whether the config or the data caused every failure.
+        self.expected = expected
+        #: The results of the methods that lost no unit, or None.
+        self.experiment = experiment
 
 
 class SelectionWarning(UserWarning):
@@ -37,3 +50,8 @@ def listing(items: Iterable[str], limit: int = 6) -> str:
     texts = list(items)
     rest = f" and {len(texts) - limit} more" if len(texts) > limit else ""
     return ", ".join(texts[:limit]) + rest
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelt out, so that it cannot steer a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)

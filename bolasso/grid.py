@@ -15,11 +15,14 @@ from bolasso.refit import refit
 #: The default grid ends at this share of alpha_max. With p >= n, lower alphas only interpolate.
 DEPTH_TALL = 1e-3
 DEPTH_WIDE = 1e-2
+MAX_SIZE = 100_000
 
 
 def check_grid(alphas: object) -> int | Floats:
     """A grid's size, or the grid itself in descending order."""
     if isinstance(alphas, Integral) and not isinstance(alphas, bool) and int(alphas) >= 1:
+        if int(alphas) > MAX_SIZE:
+            raise SettingError(f"a grid has at most {MAX_SIZE:,} alphas.", ("alphas",))
         return int(alphas)
     try:
         grid = np.array(alphas, dtype=float)
@@ -53,6 +56,7 @@ def with_grid(data: Dataset, alphas: int | Floats, including: float | None = Non
 
     The alpha `including` joins a given grid, and replaces its nearest point on a geometric one.
     """
+    grid: Floats
     if isinstance(alphas, int):
         depth = DEPTH_TALL if data.n > data.usable.sum() else DEPTH_WIDE
         # With nothing to explain, alpha_max is 0 and every grid gives the empty model.

@@ -9,6 +9,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from bolasso.base.criterion import Criterion
+    from bolasso.base.generator import DataGenerator
     from bolasso.base.resampler import Resampler
     from bolasso.base.rule import Rule
     from bolasso.base.solver import Solver
@@ -39,4 +40,10 @@ def bolasso_rules() -> Iterable[type[Rule]]:
 @hookspec
 def bolasso_criteria() -> Iterable[type[Criterion]]:
     """Return the criterion classes that this plugin provides."""
+    raise NotImplementedError
+
+
+@hookspec
+def bolasso_generators() -> Iterable[type[DataGenerator]]:
+    """Return the generator classes that this plugin provides."""
     raise NotImplementedError

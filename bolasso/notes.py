@@ -9,24 +9,32 @@ import numpy as np
 from bolasso.arrays import Floats
 from bolasso.certificate import describe_misses
 from bolasso.errors import listing
+from bolasso.record import Record
+from bolasso.refit import PRIOR
 from bolasso.result import Note, Result
+from bolasso.twins import near_twins
 
 #: A column is reported if it is constant in at least this share of the replicates.
 _OFTEN_FLAT = 0.05
+#: Columns compete for one place from this correlation on, if one has at least this frequency.
+_ALIKE, _CONTENDER = 0.95, 0.25
+_OVERDISPERSED = 2.0
 
 
-def notes_on(result: Result, flat: Floats) -> tuple[Note, ...]:
+def notes_on(result: Result) -> tuple[Note, ...]:
     return (
-        *_misses(result),
+        *misses(result.record),
         *_constants(result),
         *_twins(result),
-        *_rare(result, flat),
+        *_rivals(result),
+        *_rare(result, result.flat),
+        *_likelihood(result),
         *_nothing_selected(result),
     )
 
 
-def _misses(result: Result) -> Iterator[Note]:
-    if message := describe_misses(result.record.certified):
+def misses(record: Record) -> Iterator[Note]:
+    if message := describe_misses(record.certified):
         yield Note(f"{message} They are left out of the frequencies.", "convergence")
 
 
@@ -53,6 +61,49 @@ def _twins(result: Result) -> Iterator[Note]:
             )
 
 
+def _rivals(result: Result) -> Iterator[Note]:
+    support = result.support
+    standing = np.where(
+        result.data.penalty_factor > 0, np.nan_to_num(result.frequency) + support, 0
+    )
+    leaders = np.argsort(-standing, kind="stable")[:30]
+    leaders = leaders[standing[leaders] >= _CONTENDER]
+    named, groups = support.copy(), []
+    for leader, alike in zip(leaders, near_twins(result.data, leaders, _ALIKE), strict=True):
+        rivals = alike[~support[alike]]
+        if len(rivals) and (support[leader] or not named[leader]):
+            named[rivals] = True
+            names = listing((result.names[column] for column in rivals), limit=3)
+            groups.append(f"{result.names[leader]} (with {names})")
+    if groups:
+        yield Note(
+            f"Near-identical columns compete for one place: {listing(groups)}. They are correlated "
+            f"above {_ALIKE}, so they share the vote, and one may stand in for another.",
+            "warning",
+        )
+
+
+def _likelihood(result: Result) -> Iterator[Note]:
+    data, fit = result.data, result.refit
+    if fit.separated:
+        what = "the classes" if data.loss.name == "logistic" else "the zero counts from the rest"
+        yield Note(
+            f"The selected variables separate {what}, wholly or in part, so the unpenalized fit "
+            f"would be infinite. A normal prior with standard deviation {PRIOR} on the "
+            "standardized coefficients keeps it finite; their sizes mean little.",
+            "warning",
+        )
+    if data.loss.name == "poisson" and data.n > fit.k + 1:
+        mean = data.loss.mean(fit.linear_predictor(data.X))
+        dispersion = data.weights @ ((data.y - mean) ** 2 / mean) / (data.n - fit.k - 1)
+        if dispersion > _OVERDISPERSED:
+            yield Note(
+                f"The counts vary {dispersion:.1f} times as much as a Poisson model allows, so "
+                'an information criterion admits too many variables. Prefer alpha="cv".',
+                "warning",
+            )
+
+
 def _rare(result: Result, flat: Floats) -> Iterator[Note]:
     order = np.argsort(-flat, kind="stable")[: np.count_nonzero(flat >= _OFTEN_FLAT)]
     if len(order):
@@ -72,7 +123,7 @@ def _nothing_selected(result: Result) -> Iterator[Note]:
         yield Note("No variable was selected: the response is constant.")
         return
     # Low on the grid every variable is selected, so look only at its sparse upper part.
-    frequencies = np.nan_to_num(result.record.frequencies) * (data.penalty_factor > 0)
+    frequencies = np.nan_to_num(result.frequencies) * (data.penalty_factor > 0)
     sparse_part = frequencies.sum(axis=1) <= max(1.0, np.sqrt(data.p))
     sparse_part[0] = True
     best = frequencies[sparse_part].max(axis=0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from sklearn.utils import check_X_y
 
@@ -12,6 +12,7 @@ from bolasso.base.solver import Solver
 from bolasso.certificate import describe_misses, warn_of_misses
 from bolasso.grid import check_grid, with_grid
 from bolasso.losses import loss_named
+from bolasso.method import check_l1_ratio
 from bolasso.preparation import DESIGN_CHECKS, prepare
 from bolasso.specs import Spec, resolve
 from bolasso.threads import single_threaded_blas
@@ -44,12 +45,14 @@ class LassoPath:
 def lasso_path(
     X: Matrix,
     y: ArrayLike,
-    alphas: int | ArrayLike,
+    alphas: int | Literal["knots"] | ArrayLike,
     *,
     sample_weight: ArrayLike | None = None,
     solver: Spec = "cd",
     fit_intercept: bool = True,
     loss: str = "squared",
+    l1_ratio: float = 1.0,
+    penalty_factor: ArrayLike | None = None,
 ) -> LassoPath:
     """Minimize ``||y - Xw - b||^2 / (2n) + alpha * ||w||_1`` at each alpha.
 
@@ -60,20 +63,26 @@ def lasso_path(
     ----------
     X : array or sparse matrix of shape (n, p)
     y : array of shape (n,)
-    alphas : array or int
-        The grid, in any order, or the size of a geometric grid from alpha_max.
+    alphas : array, int or "knots"
+        The grid, in any order, or the size of a geometric grid from alpha_max. With the
+        homotopy solver, "knots" gives the alphas between which the exact path is linear. They
+        end at 0, or where the solution stops being unique.
     sample_weight : array of shape (n,), optional
         A row of weight 2 counts as two rows.
     solver : str, mapping or Solver
     fit_intercept : bool
-    loss : str
+    loss : {"squared", "logistic", "poisson"}
+        The last two replace the first term by the mean negative log-likelihood. The logistic
+        loss takes any two labels, and models the second in sorted order.
+    l1_ratio, penalty_factor
+        As for `Bolasso`.
 
     Returns
     -------
     LassoPath
     """
-    grid = check_grid(alphas)
-    X, y = check_X_y(X, y, y_numeric=True, **DESIGN_CHECKS)
+    grid = None if isinstance(alphas, str) and alphas == "knots" else check_grid(alphas)
+    X, y = check_X_y(X, y, **DESIGN_CHECKS)
     chosen: Solver = resolve(Solver, solver)
     with single_threaded_blas():
         data = prepare(
@@ -84,8 +93,11 @@ def lasso_path(
             standardize=False,
             fit_intercept=bool(fit_intercept),
             sample_weight=sample_weight,
+            l1_ratio=check_l1_ratio(l1_ratio),
+            penalty_factor=penalty_factor,
         )
-        data = with_grid(data, grid)
+        chosen.check(data)
+        data = with_grid(data, chosen.knots(data) if grid is None else grid)
         record = data.lasso
     warn_of_misses(describe_misses(record.certified))
     coef, intercept = data.scaling.restore(record.coef.toarray(), record.intercept[0])

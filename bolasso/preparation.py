@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats, Matrix, read_only
+from bolasso.arrays import Floats, Integers, Matrix, read_only
 from bolasso.dataset import Dataset
 from bolasso.errors import InputError, SettingError
-from bolasso.scaling import LARGEST, scale_columns
+from bolasso.scaling import Scaling, scale_columns
 from bolasso.twins import merge_twins
 
 if TYPE_CHECKING:
@@ -51,8 +51,7 @@ def prepare(
         raise InputError(f"groups must have one label per row, shape ({n},), not {labels.shape}.")
     rows = np.flatnonzero(weights)
     weights = weights[rows] / weights.max()
-    response = _response(y)[rows]
-    loss.check(response)
+    response = loss.encode(np.asarray(y)[rows])
     if len(rows) < n:
         X = X[rows]
     X, scaling = scale_columns(X, weights, centre=fit_intercept, standardize=standardize)
@@ -77,17 +76,23 @@ def prepare(
     )
 
 
-def _response(y: ArrayLike) -> Floats:
-    try:
-        response = np.array(y, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the response must be numeric: {error}.") from None
-    size = abs(response).max()
-    if not np.isfinite(size):
-        raise InputError("the response holds NaN or infinity.")
-    if size > LARGEST or 0 < size < 1 / LARGEST:
-        raise InputError(f"the response, of size {size:.0e}, is too extreme to square. Rescale it.")
-    return response
+def subset(data: Dataset, rows: Integers, standardize: bool) -> Dataset:
+    """Some rows as a data set of their own, standardized anew, on the same grid."""
+    part = data.take(rows)
+    fresh = prepare(
+        part.X,
+        part.y,
+        solver=data.solver,
+        loss=data.loss,
+        standardize=standardize,
+        fit_intercept=data.fit_intercept,
+        sample_weight=part.weights,
+        l1_ratio=data.l1_ratio,
+        penalty_factor=data.penalty_factor,
+    )
+    first, second = data.scaling, fresh.scaling
+    offset = first.offset + second.offset / np.where(first.factor, first.factor, 1)
+    return replace(part, X=fresh.X, scaling=Scaling(offset, first.factor * second.factor))
 
 
 def _amounts(name: str, given: ArrayLike | None, length: int, unit: str) -> Floats:

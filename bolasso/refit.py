@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import linalg, sparse
 
 from bolasso.arrays import Floats, Integers, Matrix
+from bolasso.least_squares import LeastSquares
+from bolasso.likelihood import maximize
 from bolasso.threads import check_interrupt
 
 if TYPE_CHECKING:
     from bolasso.dataset import Dataset
 
-#: A column is dependent on others if they leave less than this share of its variance.
-_DEPENDENT = 1e-13
 #: Residuals below this share of the response are rounding. All fits that exact count as equal.
 _EXACT = 1e-10
 #: The residuals of several candidates come from one product of at most this many cells.
 _CELLS = 2**22
+#: Where the likelihood has no maximum, coefficients get a normal prior with this standard
+#: deviation, per standard deviation of their column.
+PRIOR = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +32,10 @@ class Refit:
     support: Integers
     coef: Floats
     intercept: float
-    #: For the squared loss, the weighted residual sum of squares. Always above 0.
+    #: For the squared loss, the weighted residual sum of squares, which is kept above 0.
     deviance: float
+    #: Whether the likelihood has no maximum, as when the classes are separated.
+    separated: bool = False
 
     @property
     def k(self) -> int:
@@ -42,64 +46,14 @@ class Refit:
         return np.asarray(X[:, self.support] @ self.coef + self.intercept)
 
 
-class _LeastSquares:
-    """Weighted least squares on subsets of some columns, from one Gram matrix."""
+def refit_all(data: Dataset, supports: Sequence[Integers], predictive: bool = False) -> list[Refit]:
+    """Refit many supports, accurately enough to compare their deviances.
 
-    def __init__(self, data: Dataset, columns: Integers) -> None:
-        self.columns, self.weights = columns, data.weights
-        self.X = data.X if len(columns) == data.p else data.X[:, columns]
-        self.y_mean = data.null_intercept
-        self.y = data.y - self.y_mean
-        self.means = data.fit_intercept * (self.X.T @ self.weights) / data.n
-        root = np.sqrt(self.weights)[:, None]
-        rooted = self.X if (root == 1).all() else self.X * root
-        gram = rooted.T @ rooted
-        gram = gram.toarray() if sparse.issparse(gram) else gram
-        gram -= data.n * np.outer(self.means, self.means)
-        self.sizes = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1))
-        self.gram = gram / np.outer(self.sizes, self.sizes)
-        self.moments = self.correlate(self.y)
-        rounding = max(_EXACT * abs(self.y).max(), 8 * np.finfo(float).eps * abs(data.y).max())
-        self.floor = max(data.n * rounding**2, 1e-300)
-
-    def correlate(self, residual: Floats) -> Floats:
-        weighted = self.weights * residual
-        return np.asarray(self.X.T @ weighted - self.means * weighted.sum())
-
-    def solve(self, support: Integers, moments: Floats) -> Floats:
-        """Solve the normal equations by pivoted Cholesky. Dependent columns get 0."""
-        coef = np.zeros(len(self.columns))
-        if len(support):
-            places = np.searchsorted(self.columns, support)
-            block = self.gram.take(places, axis=0).take(places, axis=1).T
-            factor, pivots, rank, _ = linalg.lapack.dpstrf(block, tol=_DEPENDENT, overwrite_a=True)
-            if rank:
-                kept = places[pivots[:rank] - 1]
-                sizes = self.sizes[kept]
-                solution, _ = linalg.lapack.dpotrs(factor[:rank, :rank], moments[kept] / sizes)
-                coef[kept] = solution / sizes
-        return coef
-
-    def residuals(self, coefs: Floats) -> Floats:
-        return np.asarray(self.y + (coefs @ self.means)[:, None] - (self.X @ coefs.T).T)
-
-    def fits(self, supports: Sequence[Integers], coefs: Floats) -> list[Refit]:
-        # Squares of explicit residuals: the Gram form of the sum would cancel on good fits.
-        deviances = np.maximum(self.residuals(coefs) ** 2 @ self.weights, self.floor)
-        return [
-            Refit(
-                support,
-                coef[np.searchsorted(self.columns, support)],
-                float(self.y_mean - coef @ self.means),
-                float(deviance),
-            )
-            for support, coef, deviance in zip(supports, coefs, deviances, strict=True)
-        ]
-
-
-def refit_all(data: Dataset, supports: Sequence[Integers]) -> list[Refit]:
-    """Refit many supports, accurately enough to compare their deviances."""
-    problem = _LeastSquares(data, np.unique(np.concatenate([np.empty(0, int), *supports])))
+    The coefficients of a separated fit are huge, unless it is to be `predictive`.
+    """
+    if data.loss.name != "squared":
+        return _likelihood_fits(data, supports, predictive)
+    problem = _least_squares(data, np.unique(np.concatenate([np.empty(0, int), *supports])))
     step = max(1, _CELLS // data.n)
     fits = []
     for start in range(0, len(supports), step):
@@ -108,14 +62,53 @@ def refit_all(data: Dataset, supports: Sequence[Integers]) -> list[Refit]:
         for coef, support in zip(coefs, part, strict=True):
             check_interrupt()
             coef[:] = problem.solve(support, problem.moments)
-        fits += problem.fits(part, coefs)
+        fits += _squared_fits(data, problem, part, coefs)
     return fits
 
 
 def refit(data: Dataset, support: Integers) -> Refit:
     """Refit one support. Iterative refinement wins back the digits that the Gram matrix costs."""
-    problem = _LeastSquares(data, support)
+    if data.loss.name != "squared":
+        return _likelihood_fits(data, [support], predictive=True)[0]
+    problem = _least_squares(data, support)
     coef = problem.solve(support, problem.moments)
     for _ in range(2):
         coef += problem.solve(support, problem.correlate(problem.residuals(coef[None])[0]))
-    return problem.fits([support], coef[None])[0]
+    return _squared_fits(data, problem, [support], coef[None])[0]
+
+
+def _least_squares(data: Dataset, columns: Integers) -> LeastSquares:
+    X = data.X if len(columns) == data.p else data.X[:, columns]
+    return LeastSquares(X, columns, data.y, data.weights, data.fit_intercept)
+
+
+def _squared_fits(
+    data: Dataset, problem: LeastSquares, supports: Sequence[Integers], coefs: Floats
+) -> list[Refit]:
+    rounding = max(_EXACT * abs(problem.y).max(), 8 * np.finfo(float).eps * abs(data.y).max())
+    # Squares of explicit residuals: the Gram form of the sum would cancel on good fits.
+    deviances = problem.residuals(coefs) ** 2 @ data.weights
+    return [
+        Refit(
+            support,
+            coef[np.searchsorted(problem.columns, support)],
+            float(problem.y_mean - coef @ problem.means),
+            float(max(deviance, data.n * rounding**2, 1e-300)),
+        )
+        for support, coef, deviance in zip(supports, coefs, deviances, strict=True)
+    ]
+
+
+def _likelihood_fits(data: Dataset, supports: Sequence[Integers], predictive: bool) -> list[Refit]:
+    """Each fit starts from the last one that had a maximum."""
+    fits, start, level = [], np.zeros(data.p), data.null_intercept
+    for support in supports:
+        fit = Refit(support, *maximize(data, support, start[support], level))
+        if not fit.separated:
+            start[:], level = 0, fit.intercept
+            start[support] = fit.coef
+        elif predictive:
+            coef, intercept, *_ = maximize(data, support, start[support], level, PRIOR)
+            fit = replace(fit, coef=coef, intercept=intercept)
+        fits.append(fit)
+    return fits

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeAlias
 
@@ -64,4 +64,9 @@ def resample(
 def _solve(data: Dataset, resampler: Resampler, streams: Streams, numbers: range) -> Solved:
     with single_threaded_blas():
         batch = resampler.draw_batch(data, streams, numbers)
-        return data.solver.solve_batch(data, batch), count_flat(data, batch)
+        record = data.solver.solve_batch(data, batch)
+        # A replicate that is built on a solve which missed the certificate misses it too.
+        certified = record.certified & (True if data.trusted is None else data.trusted)
+        if batch.resamples_residuals:
+            certified &= data.lasso.certified
+        return replace(record, certified=certified), count_flat(data, batch)

@@ -1,17 +1,30 @@
-"""The outcome of one selection."""
+"""The outcome of one selection.
+
+Its methods that need the engine, pandas or a file import them when they are called.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from sklearn.utils import check_array
 
-from bolasso.arrays import Floats, Mask
+from bolasso.arrays import Floats, Mask, Matrix
 from bolasso.choice import Choice
 from bolasso.dataset import Dataset
+from bolasso.errors import InputError
+from bolasso.preparation import DESIGN_CHECKS
 from bolasso.record import Record
 from bolasso.refit import Refit
+from bolasso.specs import Spec
+from bolasso.threads import single_threaded_blas
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -25,17 +38,39 @@ class Note:
         return self.text
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """A selection, with the record that it was read from."""
+@dataclass(frozen=True)
+class Labels:
+    """The words that go with the data."""
 
     names: tuple[str, ...]
+    #: The table's column behind each variable; an indicator's differs from its name.
+    sources: tuple[str, ...]
+    target: str = "y"
+    #: For the logistic loss. The second is the one whose probability is modelled.
+    classes: tuple[str, ...] | None = None
+    #: What was done to the table.
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A selection, with the standardized data and the record that it was read from."""
+
+    labels: Labels
+    #: The estimator's parameters, in plain values.
+    settings: dict[str, Any]
     seed: int
     data: Dataset
     record: Record
+    #: The share of replicates whose rows leave each column constant.
+    flat: Floats
     choice: Choice
     refit: Refit
     notes: tuple[Note, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.labels.names
 
     @property
     def alphas(self) -> Floats:
@@ -49,27 +84,46 @@ class Result:
 
     @property
     def threshold(self) -> float | None:
-        return self.choice.threshold
+        return self.choice.proposal.threshold
 
     @property
     def support(self) -> Mask:
-        return np.isin(np.arange(len(self.names)), self.choice.columns)
+        support = np.zeros(len(self.names), dtype=bool)
+        support[self.choice.columns] = True
+        return support
 
     @property
     def selected(self) -> list[str]:
         """The selected variables' names, in column order."""
-        return [self.names[column] for column in self.choice.columns]
+        return self._named(self.support)
 
     @property
+    def frequencies(self) -> Floats:
+        """Each variable's selection frequency at each alpha: (n_alphas, p)."""
+        return self.choice.proposal.frequencies_in(self.record)
+
+    @cached_property
     def frequency(self) -> Floats:
         """Each variable's selection frequency at the winning alpha."""
         index = self.choice.alpha_index
-        return np.zeros(len(self.names)) if index is None else self.record.frequencies[index]
+        return self.support * 1.0 if index is None else self.frequencies[index].copy()
 
     @property
     def intersection(self) -> list[str]:
         """The variables that every replicate selects at the winning alpha."""
-        return [self.names[column] for column in np.flatnonzero(self.frequency == 1)]
+        return self._named(self.frequency == 1)
+
+    @cached_property
+    def lasso_supports(self) -> Mask:
+        """What the plain Lasso selects on the full data at each alpha: (n_alphas, p)."""
+        with single_threaded_blas():
+            return np.asarray(self.data.lasso.coef.astype(bool).toarray())
+
+    @property
+    def lasso(self) -> list[str]:
+        """The variables that the plain Lasso selects at the winning alpha."""
+        index = self.choice.alpha_index
+        return self._named(self.support if index is None else self.lasso_supports[index])
 
     @property
     def coef(self) -> Floats:
@@ -80,10 +134,75 @@ class Result:
     def intercept(self) -> float:
         return float(self._restored()[1])
 
+    def _named(self, mask: Mask) -> list[str]:
+        return [self.names[column] for column in np.flatnonzero(mask)]
+
     def _restored(self) -> tuple[Floats, Floats]:
         coef = np.zeros(len(self.names))
         coef[self.refit.support] = self.refit.coef
         return self.data.scaling.restore(coef, self.refit.intercept)
+
+    def predict(self, X: Matrix, *, bagged: bool = False) -> Floats:
+        """The expected response: for two classes, the probability of the second.
+
+        It comes from the refit or, if `bagged`, is the mean over the replicates' Lasso fits at
+        the winning alpha.
+        """
+        X, index = self._checked(X), self.choice.alpha_index
+        if not bagged or index is None:
+            return self.data.loss.mean(X @ self.coef + self.intercept)
+        solutions, scaling = self.record.at(index), self.data.scaling
+        used = np.unique(solutions.indices)
+        coef = solutions[:, used].toarray() * scaling.factor[used]
+        levels = self.record.intercept[self.record.certified[:, index], index]
+        eta = X[:, used] @ coef.T + (levels - coef @ scaling.offset[used])
+        return np.asarray(self.data.loss.mean(eta).mean(axis=1))
+
+    def _checked(self, X: Matrix) -> Matrix:
+        columns = tuple(getattr(X, "columns", ()))
+        if columns != self.names and sorted(map(str, columns)) == sorted(self.names):
+            raise InputError("the columns of X must be in the order that they had in the fit.")
+        X = check_array(X, **DESIGN_CHECKS)
+        if X.shape[1] != len(self.names):
+            raise InputError(f"X has {X.shape[1]} columns, and the fit had {len(self.names)}.")
+        return X
+
+    def reselect(
+        self,
+        rule: Spec | None = None,
+        *,
+        threshold: float | None = None,
+        alpha: Spec | float | None = None,
+        n_replicates: int | None = None,
+    ) -> Result:
+        """The result under another rule, threshold, criterion or fewer replicates.
+
+        Nothing is solved, so a numeric `alpha` must be on the grid, and "cv" cannot be used.
+        """
+        from bolasso.reselection import reselect
+
+        return reselect(self, rule, threshold, alpha, n_replicates)
+
+    def table(self, quantiles: tuple[float, ...] = (0.025, 0.5, 0.975)) -> pd.DataFrame:
+        """One row per variable, at the winning alpha.
+
+        The quantiles describe the replicates' shrunken Lasso coefficients. They are not
+        confidence intervals: they ignore both the shrinkage and the selection.
+        """
+        from bolasso.summary import variable_table
+
+        return variable_table(self, quantiles)
+
+    def save(self, path: str | Path) -> None:
+        """Write the result, data included, to one .npz file that `load_result` reads."""
+        from bolasso.result_file import save_result
+
+        save_result(self, Path(path))
+
+    def _repr_html_(self) -> str:
+        from bolasso.report.pages import notebook_display
+
+        return notebook_display(self)
 
     def __repr__(self) -> str:
         threshold = "" if self.threshold is None else f" and threshold {self.threshold:g}"
@@ -97,6 +216,6 @@ class Result:
                 for j in self.choice.columns
             ),
             f"Strict intersection: {', '.join(self.intersection) or 'empty'}",
-            *(f"Note: {note}" for note in self.notes),
+            *(f"Note: {note}" for note in (*self.labels.notes, *self.notes)),
         ]
         return "\n".join(lines)

@@ -115,3 +115,10 @@ def column_sizes(X: Matrix) -> Floats:
     """The Euclidean norm of each column."""
     squares = (X**2).sum(axis=0) if sparse.issparse(X) else np.einsum("ij,ij->j", X, X)
     return np.asarray(np.sqrt(squares))
+
+
+def squared_sums(X: Matrix, weights: Floats) -> Floats:
+    """The weighted sum of squares of each column."""
+    if sparse.issparse(X):
+        return np.asarray((X**2).T @ weights)
+    return np.asarray(np.einsum("i,ij,ij->j", weights, X, X))

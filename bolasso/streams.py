@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 
 from bolasso.errors import SettingError
 
+#: Families of streams for other uses than replicates. Resamplers number their children from 0.
+TRUTH, NOISE, TEST_SET, CRITERION = range(1000, 1004)
+
 
 class _Words(ISpawnableSeedSequence):
     """Seed words that are well mixed already, which spares SeedSequence's hashing."""

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats, Matrix
-from bolasso.scaling import Scaling, column_sizes
+from bolasso.arrays import Floats, Integers, Matrix
+from bolasso.scaling import Scaling, column_sizes, squared_sums
+
+if TYPE_CHECKING:
+    from bolasso.dataset import Dataset
 
 #: Columns are twins if they differ, up to sign, by less than about this share of their norm.
 _TOLERANCE = 1e-12
@@ -53,3 +57,16 @@ def _find(X: Matrix, centre: bool) -> list[list[int]]:
                 groups.append(run[same].tolist())
             run = run[~same]
     return groups
+
+
+def near_twins(data: Dataset, columns: Integers, least: float) -> list[Integers]:
+    """For each of `columns`, the others with at least this correlation, the closest first."""
+    X, weights = data.X, data.weights / data.n
+    chosen = X[:, columns].toarray() if sparse.issparse(X) else X[:, columns]
+    chosen = chosen - data.fit_intercept * (weights @ chosen)
+    variances = squared_sums(X, weights) - data.fit_intercept * (X.T @ weights) ** 2
+    sizes = np.sqrt(np.where(variances > 0, variances, np.inf))
+    correlations = abs(X.T @ (weights[:, None] * chosen)) / np.outer(sizes, sizes[columns])
+    correlations[columns, np.arange(len(columns))] = 0
+    found = [np.flatnonzero(row >= least) for row in correlations.T]
+    return [each[np.argsort(-row[each])] for each, row in zip(found, correlations.T, strict=True)]

@@ -1,4 +1,4 @@
-"""The residual bootstrap."""
+"""The schemes that keep the design, and put new residuals on the Lasso's fit."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,7 @@ class Residuals(Resampler):
     """Add resampled residuals to the Lasso's fit at the same alpha (Bach 2009, section 3.4)."""
 
     name = "residuals"
+    losses = ("squared",)
 
     def draw(self, data: Dataset, rng: Generator) -> Replicate:
         rows = rng.integers(data.n, size=data.n)
@@ -23,3 +24,14 @@ class Residuals(Resampler):
         # A residual has variance 1 / weight, so it is rescaled for the row that it lands on.
         factors = np.sqrt(data.weights[rows] / data.weights)
         return Replicate(residual_rows=rows, residual_factors=factors)
+
+
+@dataclass(frozen=True)
+class Wild(Resampler):
+    """Give each residual a random sign and leave it in its row, for noise of uneven variance."""
+
+    name = "wild"
+    losses = ("squared",)
+
+    def draw(self, data: Dataset, rng: Generator) -> Replicate:
+        return Replicate(residual_factors=2 * rng.integers(2, size=data.n) - 1)

@@ -4,8 +4,9 @@ from bolasso.base.solver import Solver
 from bolasso.hooks import hookimpl
 
 from .cd import CoordinateDescent
+from .homotopy import Homotopy
 
 
 @hookimpl
 def bolasso_solvers() -> list[type[Solver]]:
-    return [CoordinateDescent]
+    return [CoordinateDescent, Homotopy]

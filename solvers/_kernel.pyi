@@ -20,18 +20,35 @@ class DenseDesign(Design):
 class SparseDesign(Design):
     def __init__(self, X: Matrix, norms: Floats) -> None: ...
 
+class Gram: ...
+
+class CachedGram(Gram):
+    stored: int
+    def __init__(self, design: Design, weights: Floats, means: Floats, squares: Floats) -> None: ...
+
+class ActiveSet:
+    rounds: int
+    def __init__(self, gram: Gram, l1_ratio: float, max_iter: int) -> None: ...
+
+class Descent(ActiveSet): ...
+
+class Homotopy(Descent):
+    def __init__(
+        self, gram: Gram, l1_ratio: float, max_iter: int, knots: list[float] | None = None
+    ) -> None: ...
+
 def weighted_grams(table: Floats, weights: Floats, means: Floats) -> Floats: ...
 def gathered_products(source: Floats, rows: Integers, factors: Floats, table: Floats) -> Floats: ...
 def solve_with_grams(
-    grams: Floats,
+    state: ActiveSet,
+    grams: Floats | None,
     column_means: Floats,
     linear: Floats,
     response_means: Floats,
     spreads: Floats,
     penalties: Floats,
     alphas: Floats,
-    l1_ratio: float,
-    max_iter: int,
+    reported: Integers | None = None,
 ) -> Recorder: ...
 def solve_with_screening(
     design: Design,
@@ -39,6 +56,7 @@ def solve_with_screening(
     responses: Floats,
     penalties: Floats,
     alphas: Floats,
+    loss: str,
     fit_intercept: bool,
     l1_ratio: float,
     max_iter: int,

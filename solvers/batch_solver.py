@@ -32,7 +32,7 @@ class BatchSolver(Solver, ABC):
             return super().solve_batch(data, batch)
         if batch.designs is None:
             return _collect(data, self.run(data, batch))
-        parts = []
+        parts: list[Recorder] = []
         for i, design in enumerate(batch.designs):
             replicate = batch[i]
             response = replicate.responses(data)

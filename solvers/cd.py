@@ -15,7 +15,7 @@ from bolasso.replicates import Batch
 from . import _kernel
 from .batch_solver import BatchSolver
 from .designs import kernel_design
-from .moments import batch_moments, grams_pay
+from .moments import batch_moments, few_columns, grams_pay
 
 #: The replicates that move along the grid together may take about this many bytes.
 _LANE_MEMORY = 2**30
@@ -25,7 +25,7 @@ _LANE_MEMORY = 2**30
 class CoordinateDescent(BatchSolver):
     """Coordinate descent on working sets, finished in closed form and certified.
 
-    `max_iter` limits the rounds of descent at one alpha.
+    `max_iter` limits the rounds of descent, and the Newton steps, at one alpha.
     """
 
     name = "cd"
@@ -34,20 +34,15 @@ class CoordinateDescent(BatchSolver):
     def batch_size(self, data: Dataset) -> int:
         if data.n * data.p <= 2**15:
             return 64
-        if grams_pay(data, reweighted=True):
+        if few_columns(data, reweighted=True):
             return 16
         return _lanes(data)
 
     def run(self, data: Dataset, batch: Batch) -> Iterator[_kernel.Recorder]:
-        reweighted = batch.weights is not None
-        if grams_pay(data, reweighted) and not (reweighted and batch.changes_response):
-            yield _kernel.solve_with_grams(
-                *batch_moments(data, batch),
-                batch.penalties(data),
-                data.alphas,
-                data.l1_ratio,
-                self.max_iter,
-            )
+        if grams_pay(data, batch):
+            state = _kernel.Descent(_kernel.Gram(), data.l1_ratio, self.max_iter)
+            moments = batch_moments(data, batch)
+            yield _kernel.solve_with_grams(state, *moments, batch.penalties(data), data.alphas)
         else:
             yield from _kernel.solve_with_screening(
                 data.shared(kernel_design),
@@ -55,6 +50,7 @@ class CoordinateDescent(BatchSolver):
                 batch.responses(data),
                 batch.penalties(data),
                 data.alphas,
+                data.loss.name,
                 data.fit_intercept,
                 data.l1_ratio,
                 self.max_iter,

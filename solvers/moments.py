@@ -17,6 +17,8 @@ from . import _kernel
 _PAIR_CELLS = 2**21
 #: A column is constant on a replicate's rows if it varies by less than this share of its mean.
 _CONSTANT = 1e-13
+#: Directions of the path below this share of the largest are rounding.
+_NEGLIGIBLE = 1e-15
 
 
 class Moments(NamedTuple):
@@ -31,9 +33,15 @@ class Moments(NamedTuple):
     spreads: Floats
 
 
-def grams_pay(data: Dataset, reweighted: bool) -> bool:
+def grams_pay(data: Dataset, batch: Batch) -> bool:
+    """Whether `batch_moments` can take this batch, and is the cheaper route for it."""
+    reweighted = batch.weights is not None
+    return few_columns(data, reweighted) and not (reweighted and batch.changes_response)
+
+
+def few_columns(data: Dataset, reweighted: bool) -> bool:
     """Whether whole Gram matrices cost less than checking all columns at each alpha."""
-    if sparse.issparse(data.X):
+    if sparse.issparse(data.X) or data.loss.name != "squared":
         return False
     always, if_tall = (160, 600) if reweighted else (300, 2000)
     return data.p <= always or (data.p <= if_tall and data.n >= 2 * data.p)
@@ -49,9 +57,9 @@ def batch_moments(data: Dataset, batch: Batch) -> Moments:
     linear, response_means = products[:, p:, :p], means[:, p:] + data.shared(_response_mean)
     spreads = np.sqrt(products[:, p, p])
     if batch.response is not None:
-        linear, response_means, spreads = response_moments(data, batch.response)
+        linear, response_means, spreads = _response_moments(data, batch.response)
     elif batch.resamples_residuals:
-        linear, response_means = residual_moments(data, batch, *data.shared(_lasso_parts))
+        linear, response_means = _residual_moments(data, batch)
     parts = products[:, :p, :p], means[:, :p], linear, response_means, spreads
     return Moments(*(np.broadcast_to(part, (batch.size, *part.shape[1:])) for part in parts))
 
@@ -113,7 +121,7 @@ def _weighted_columns(data: Dataset) -> Floats:
     return table
 
 
-def response_moments(data: Dataset, responses: Floats) -> tuple[Floats, Floats, Floats]:
+def _response_moments(data: Dataset, responses: Floats) -> tuple[Floats, Floats, Floats]:
     """The linear terms, means and spreads of responses of shape (size, any, n)."""
     table = data.shared(_weighted_columns)
     means = responses @ np.ascontiguousarray(table[:, -1])
@@ -123,20 +131,27 @@ def response_moments(data: Dataset, responses: Floats) -> tuple[Floats, Floats, 
     return products[..., :-1], means + products[..., -1], spreads
 
 
-def _lasso_parts(data: Dataset) -> tuple[Floats, Floats, Floats]:
-    linear, means, _ = response_moments(data, data.fitted[None])
-    return linear, means, np.ascontiguousarray(data.residuals.T)
+def _lasso_parts(data: Dataset) -> tuple[Floats, Floats, Floats, Floats]:
+    """The moments of the Lasso's fit, and its residuals as `mix @ basis.T`.
+
+    Residuals are affine in the coefficients, which move along few directions: one for each
+    segment of the path. So the basis is shorter than the grid, and is all that is resampled.
+    """
+    linear, means, _ = _response_moments(data, data.fitted[None])
+    coef = data.lasso.coef
+    path = np.column_stack([np.ones(len(data.alphas)), coef[:, np.unique(coef.indices)].toarray()])
+    mix, sizes, _ = np.linalg.svd(path / abs(path).max(axis=0), full_matrices=False)
+    mix = np.ascontiguousarray(mix[:, sizes > _NEGLIGIBLE * sizes[0]])
+    return linear, means, mix, data.residuals.T @ mix
 
 
-def residual_moments(
-    data: Dataset, batch: Batch, linear: Floats, means: Floats, residuals: Floats
-) -> tuple[Floats, Floats]:
-    """Add the batch's resampled `residuals` (n, any) to a fit's linear terms and means."""
+def _residual_moments(data: Dataset, batch: Batch) -> tuple[Floats, Floats]:
+    linear, means, mix, basis = data.shared(_lasso_parts)
     shape = batch.size, data.n
     rows = np.arange(data.n) if batch.residual_rows is None else batch.residual_rows
     factors = 1.0 if batch.residual_factors is None else batch.residual_factors
-    products = _kernel.gathered_products(
-        residuals,
+    products = mix @ _kernel.gathered_products(
+        basis,
         np.broadcast_to(rows, shape),
         np.broadcast_to(factors, shape),
         data.shared(_weighted_columns),

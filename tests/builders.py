@@ -5,12 +5,15 @@ from types import ModuleType
 import numpy as np
 from scipy import sparse
 
-from bolasso import Bolasso, Record, hookimpl
-from bolasso.engine import dataset_for
+from bolasso import Bolasso, DataGenerator, Record, hookimpl
+from bolasso.engine import Solves, dataset_for
+from bolasso.resampling import Runner
+from bolasso.result import Labels
+from bolasso.specs import resolve
 
 
-def dataset(X, y, sample_weight=None, groups=None, **settings):
-    return dataset_for(Bolasso(**settings)._method(), X, y, sample_weight, groups)
+def dataset(X, y, sample_weight=None, groups=None, estimator=Bolasso, **settings):
+    return dataset_for(estimator(**settings)._method(), X, y, sample_weight, groups)
 
 
 def record_of(coef, certified=None):
@@ -35,3 +38,13 @@ def plugin(**hooks):
 
 def _returning(classes):
     return hookimpl(lambda: classes)
+
+
+def simulated(generator, seed=0, **settings):
+    """The result of a selection on a generator's data, whose truth the resampler may use."""
+    rng = np.random.default_rng(seed)
+    truth = resolve(DataGenerator, generator).truth(rng)
+    method = Bolasso(**{"n_replicates": 6, "alphas": 12, **settings})._method()
+    data = dataset_for(method, truth.X, truth.respond(truth.X, rng), truth=truth)
+    names = tuple(map(str, range(data.p)))
+    return Solves(method, data, seed, Runner()).select(method, Labels(names, names))

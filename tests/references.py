@@ -1,8 +1,10 @@
 """Data, and answers computed without the package, for the tests to compare with."""
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 from sklearn.linear_model import LassoLars
+
+MEANS = {"squared": None, "logistic": special.expit, "poisson": np.exp}
 
 
 def regression(n, p, k=3, rho=0.5, noise=0.5, seed=0):
@@ -12,6 +14,14 @@ def regression(n, p, k=3, rho=0.5, noise=0.5, seed=0):
     for j in range(1, p):
         X[:, j] = rho * X[:, j - 1] + np.sqrt(1 - rho**2) * X[:, j]
     return X, X[:, :k] @ rng.uniform(1, 2, min(k, p)) + noise * rng.standard_normal(n) + 3
+
+
+def responses(X, loss, k=3, seed=0):
+    """A binary or count response on the first k columns."""
+    rng, signal = np.random.default_rng(seed), X[:, :k].sum(axis=1)
+    if loss == "logistic":
+        return (rng.random(len(X)) < MEANS[loss](signal)) * 1.0
+    return rng.poisson(np.exp(0.5 + 0.35 * signal)) * 1.0
 
 
 def standardized(X):

@@ -64,3 +64,12 @@ def test_missed_solves_are_counted_once_and_never_vote_against():
     assert re.match(rf"{np.sum(~record.certified)} of 3840 solves", str(warning.message))
     assert model.frequencies_.shape == (30, 40)
     assert (model.frequencies_[exact.frequencies_ == 1] == 1).all()
+
+
+def test_near_identical_columns_are_said_to_compete():
+    X, y = regression(100, 6)
+    rival = X[:, 0] + 0.05 * np.random.default_rng(1).standard_normal(100)
+    with pytest.warns(
+        SelectionWarning, match=r"compete for one place: x(0 \(with x6|6 \(with x0)\)"
+    ):
+        Bolasso(random_state=0).fit(np.c_[X, rival], y)

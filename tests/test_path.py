@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 x = np.array([1.0, 2, 3, 4])
 
 
-@pytest.fixture(params=["cd"])
+@pytest.fixture(params=["cd", "homotopy"])
 def solver(request):
     return request.param
 

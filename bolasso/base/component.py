@@ -1,6 +1,11 @@
-"""What resamplers, solvers, rules and criteria have in common."""
+"""What resamplers, solvers, rules, criteria and generators have in common."""
 
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import ClassVar
+
+from bolasso.errors import InputError, PluginError
 
 
 class Component:
@@ -20,3 +25,13 @@ class Component:
     def title(cls) -> str:
         """How messages refer to this component."""
         return f'the {cls.kind} "{cls.name or cls.__name__}"'
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this component in any error that its code raises."""
+        try:
+            yield
+        except (InputError, CancelledError, MemoryError, Warning):
+            raise
+        except Exception as error:
+            raise PluginError(f"{self.title()} failed: {type(error).__name__}: {error}") from error

@@ -14,6 +14,8 @@ from bolasso.errors import PluginError
 from bolasso.refit import Refit, refit_all
 
 if TYPE_CHECKING:
+    from numpy.random import Generator
+
     from bolasso.arrays import Floats, Integers
     from bolasso.dataset import Dataset
 
@@ -24,8 +26,26 @@ class Contest:
 
     data: Dataset
     supports: Sequence[Integers]
-    #: Runs the whole selection on other data, and returns its candidates in the same order.
-    rerun: Callable[[Dataset], Sequence[Integers]]
+    #: Redoes the whole selection on these rows, and returns its candidates in the same order.
+    rerun: Callable[[Integers], Sequence[Integers]]
+    #: Whether the resampler takes the rows to be in time order.
+    ordered: bool
+    rng: Generator
+
+
+def score_distinct(
+    data: Dataset,
+    supports: Sequence[Integers],
+    score: Callable[[Refit], float],
+    predictive: bool = False,
+) -> Floats:
+    """Refit and score each distinct support once. One that is too large scores infinity."""
+    keys = [support.tobytes() for support in supports]
+    pairs = zip(keys, supports, strict=True)
+    distinct = {key: support for key, support in pairs if len(support) <= data.largest_model}
+    fits = refit_all(data, list(distinct.values()), predictive)
+    scores = dict(zip(distinct, map(score, fits), strict=True))
+    return np.array([scores.get(key, np.inf) for key in keys])
 
 
 class Criterion(Component):
@@ -38,22 +58,17 @@ class Criterion(Component):
         """The score of one candidate, from its unpenalized refit."""
         raise PluginError(f"{self.title()} defines no score(fit, data) method.")
 
+    def check(self, data: Dataset) -> None:
+        """Raise ValueError if the criterion cannot be used on these data."""
+
     def score_all(self, contest: Contest) -> Floats:
         """One score per candidate. Those with more than n/2 variables are out of the running."""
         data = contest.data
-        largest = max(data.n // 2, len(data.unpenalized))
-        keys = [support.tobytes() for support in contest.supports]
-        distinct = {
-            key: support
-            for key, support in zip(keys, contest.supports, strict=True)
-            if len(support) <= largest
-        }
-        fits = refit_all(data, list(distinct.values()))
-        scores = {key: self._checked(fit, data) for key, fit in zip(distinct, fits, strict=True)}
-        return np.array([scores.get(key, np.inf) for key in keys])
+        return score_distinct(data, contest.supports, lambda fit: self._checked(fit, data))
 
     def _checked(self, fit: Refit, data: Dataset) -> float:
-        score: object = self.score(fit, data)
+        with self.blamed():
+            score: object = self.score(fit, data)
         if not isinstance(score, Real) or np.isnan(float(score)):
             raise PluginError(f"{self.title()} must return a number, not {score!r}.")
         return float(score)

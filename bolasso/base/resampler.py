@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from bolasso.base.component import Component
-from bolasso.errors import PluginError
+from bolasso.errors import PluginError, SettingError
 from bolasso.replicates import Batch, Replicate
 
 if TYPE_CHECKING:
@@ -20,13 +20,37 @@ class Resampler(Component):
 
     kind: ClassVar[str] = "resampler"
     hook: ClassVar[str] = "bolasso_resamplers"
+    #: The losses that the scheme suits. None stands for all.
+    losses: ClassVar[tuple[str, ...] | None] = None
+
+    @property
+    def ordered(self) -> bool:
+        """Whether the scheme takes the rows to be in time order."""
+        return False
+
+    @property
+    def halves(self) -> Literal["independent", "complementary"] | None:
+        """Whether replicates are at most half-samples, as stability selection's bounds need."""
+        return None
 
     def draw(self, data: Dataset, rng: Generator) -> Replicate:
         """Describe one replicate, taking all randomness from `rng`."""
         raise PluginError(f"{self.title()} defines no draw(data, rng) method.")
 
+    def check(self, data: Dataset) -> None:
+        """Raise ValueError if the scheme cannot be used on these data. Nothing is solved yet."""
+
+    def check_all(self, data: Dataset) -> None:
+        if self.losses is not None and data.loss.name not in self.losses:
+            raise SettingError(
+                f"{self.title()} does not suit the {data.loss.name} loss. Use one that draws "
+                'rows, such as "pairs".'
+            )
+        with self.blamed():
+            self.check(data)
+
     def prepare(self, data: Dataset) -> Dataset:
-        """Check `data` once, before any draw, and return the data set to draw from."""
+        """The data set to draw from. This is called once, before any draw."""
         return data
 
     def count(self, data: Dataset, requested: int) -> int:
@@ -38,7 +62,8 @@ class Resampler(Component):
 
         Override this in place of `draw` if a replicate depends on its number.
         """
-        draws = [self.draw(data, rng) for rng in streams.each(numbers)]
+        with self.blamed():
+            draws = [self.draw(data, rng) for rng in streams.each(numbers)]
         try:
             return Batch.of(data, draws)
         except PluginError as error:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -11,16 +11,28 @@ from bolasso.base.component import Component
 from bolasso.errors import PluginError
 
 if TYPE_CHECKING:
-    from bolasso.arrays import Mask
+    from bolasso.arrays import Floats, Mask
+    from bolasso.base.resampler import Resampler
+    from bolasso.dataset import Dataset
     from bolasso.record import Record
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """A candidate support at each alpha, (n_alphas, p), and the threshold behind them, if any."""
+    """A candidate support at each alpha, (n_alphas, p)."""
 
     supports: Mask
+    #: The share of replicates that a variable needs, if the rule has one.
     threshold: float | None = None
+    #: The rule's own frequencies, if it does not go by the record's.
+    frequencies: Floats | None = None
+    #: Whether the last alpha's support is the answer, so that no criterion is asked.
+    final: bool = False
+    #: Numbers that the rule worked out and that a user should see.
+    facts: dict[str, float] = field(default_factory=dict)
+
+    def frequencies_in(self, record: Record) -> Floats:
+        return record.frequencies if self.frequencies is None else self.frequencies
 
 
 class Rule(Component):
@@ -33,9 +45,18 @@ class Rule(Component):
         """Which variables to keep at each alpha: booleans of shape (n_alphas, p)."""
         raise PluginError(f"{self.title()} defines no select(record) method.")
 
+    def prepare(self, data: Dataset, resampler: Resampler, n_replicates: int) -> Rule:
+        """The rule to apply to this run. It may raise ValueError, before anything is solved."""
+        return self
+
+    def grid(self, data: Dataset, size: int) -> Floats | None:
+        """A descending grid that suits the prepared rule better than the default one."""
+        return None
+
     def propose(self, record: Record) -> list[Proposal]:
         """All that the criterion may choose from, in order of preference on ties."""
-        supports = np.asarray(self.select(record))
+        with self.blamed():
+            supports = np.asarray(self.select(record))
         shape = (len(record.alphas), record.p)
         if supports.shape != shape or supports.dtype != bool:
             raise PluginError(

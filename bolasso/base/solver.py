@@ -9,7 +9,7 @@ import numpy as np
 
 from bolasso.base.component import Component
 from bolasso.certificate import certify
-from bolasso.errors import PluginError
+from bolasso.errors import PluginError, SettingError
 from bolasso.record import Record
 from bolasso.threads import check_interrupt
 
@@ -31,6 +31,13 @@ class Solver(Component):
         The framework checks the optimality conditions of what is returned.
         """
         raise PluginError(f"{self.title()} defines no solve(data) method.")
+
+    def check(self, data: Dataset) -> None:
+        """Raise ValueError if the solver cannot fit these data, such as for their loss."""
+
+    def knots(self, data: Dataset) -> Floats:
+        """The alphas at which the exact path bends, in descending order."""
+        raise SettingError(f'{self.title()} does not find knots. Use solver="homotopy".')
 
     def batch_size(self, data: Dataset) -> int:
         """How many replicates to solve at a time. It must depend on nothing but `data`."""
@@ -63,6 +70,7 @@ class Solver(Component):
                 penalty_factor=penalty[free],
                 columns=data.columns[free],
                 allowed=None,
+                trusted=None,
             )
             slopes, intercept[part] = self._solve_checked(problem)
             coef[part, free] = slopes
@@ -73,7 +81,8 @@ class Solver(Component):
         shapes = (len(problem.alphas), problem.p), (len(problem.alphas),)
         if problem.p == 0:
             return np.zeros(shapes[0]), np.full(shapes[1], problem.null_intercept)
-        answer = self.solve(problem)
+        with self.blamed():
+            answer = self.solve(problem)
         found = tuple(map(np.shape, answer)) if isinstance(answer, tuple) else type(answer).__name__
         if found != shapes:
             raise PluginError(

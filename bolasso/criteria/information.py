@@ -10,12 +10,12 @@ from bolasso.refit import Refit
 
 @dataclass(frozen=True)
 class Bic(Criterion):
-    """The Bayesian information criterion: n log(RSS / n) + k log n."""
+    """The Bayesian information criterion: n log(RSS / n), or the deviance, plus k log n."""
 
     name = "bic"
 
     def score(self, fit: Refit, data: Dataset) -> float:
-        return data.n * log(fit.deviance / data.n) + fit.k * log(data.n)
+        return data.loss.misfit(fit.deviance, data.n) + fit.k * log(data.n)
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 from sklearn.base import RegressorMixin
 from sklearn.utils.validation import validate_data
 
 from bolasso.arrays import Floats, Matrix
+from bolasso.errors import SettingError
 from bolasso.estimators.selector import Selector
 from bolasso.preparation import DESIGN_CHECKS
 from bolasso.specs import Spec
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+#: Equal to "residuals", but of a type that tells it from a user's own choice. Under the Poisson
+#: loss the default gives way to pairs, while asking for residuals is an error. Unlike a str
+#: subclass, this type is allowed as a default by scikit-learn.
+_DEFAULT = np.str_("residuals")
 
 
 class Bolasso(RegressorMixin, Selector):
@@ -24,7 +31,7 @@ class Bolasso(RegressorMixin, Selector):
     Parameters
     ----------
     resampler : str, mapping or Resampler
-        How replicates are drawn.
+        How replicates are drawn: by default "residuals", or "pairs" for the Poisson loss.
     rule : str, mapping or Rule
         How their supports combine into candidates.
     solver : str, mapping or Solver
@@ -40,6 +47,11 @@ class Bolasso(RegressorMixin, Selector):
     n_jobs : int, optional
         The number of threads; -1 uses every core. It changes no result.
     random_state : int, RandomState or Generator, optional
+    loss : {"squared", "poisson"}
+    l1_ratio : float
+        Below 1, the elastic net: this share of the penalty is l1, and the rest is ``w^2 / 2``.
+    penalty_factor : array of shape (p,), optional
+        Multiplies each column's penalty. 0 keeps a column in every model, unpenalized.
 
     Attributes
     ----------
@@ -63,7 +75,7 @@ class Bolasso(RegressorMixin, Selector):
 
     def __init__(
         self,
-        resampler: Spec = "residuals",
+        resampler: Spec = _DEFAULT,
         rule: Spec = "auto",
         solver: Spec = "cd",
         n_replicates: int = 128,
@@ -73,17 +85,21 @@ class Bolasso(RegressorMixin, Selector):
         fit_intercept: bool = True,
         n_jobs: int | None = None,
         random_state: object = None,
+        *,
+        loss: str = "squared",
+        l1_ratio: float = 1.0,
+        penalty_factor: ArrayLike | None = None,
     ) -> None:
-        self.resampler = resampler
-        self.rule = rule
-        self.solver = solver
-        self.n_replicates = n_replicates
-        self.alpha = alpha
-        self.alphas = alphas
-        self.standardize = standardize
-        self.fit_intercept = fit_intercept
-        self.n_jobs = n_jobs
-        self.random_state = random_state
+        self._store(locals())
+
+    def _settings(self) -> dict[str, Any]:
+        settings = super()._settings()
+        if settings["loss"] == "logistic":
+            raise SettingError("for the logistic loss, use BolassoClassifier.", ("loss",))
+        left_alone = type(settings["resampler"]) is np.str_ and settings["resampler"] == _DEFAULT
+        if left_alone and settings["loss"] != "squared":
+            settings["resampler"] = "pairs"
+        return settings
 
     def fit(
         self,
@@ -104,7 +120,7 @@ class Bolasso(RegressorMixin, Selector):
             Labels of dependent rows, for resamplers and criteria that use them.
         """
         X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=2, **DESIGN_CHECKS)
-        self._select(X, y, sample_weight, groups)
+        self._select(self._method(), X, y, sample_weight, groups)
         return self
 
     def predict(self, X: Matrix) -> Floats:

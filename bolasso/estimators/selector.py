@@ -12,12 +12,12 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bolasso.arrays import Floats, Mask, Matrix
-from bolasso.engine import dataset_for, select
+from bolasso.engine import Solves, dataset_for
 from bolasso.errors import SelectionWarning
 from bolasso.method import Method
 from bolasso.preparation import DESIGN_CHECKS
 from bolasso.resampling import Runner
-from bolasso.result import Result
+from bolasso.result import Labels, Result
 from bolasso.streams import as_seed
 from bolasso.threads import thread_count
 
@@ -28,27 +28,38 @@ _CATEGORIES = {"warning": SelectionWarning, "convergence": ConvergenceWarning}
 
 
 class Selector(SelectorMixin, BaseEstimator):
-    """A subclass stores its parameters, `n_jobs` and `random_state` among them."""
+    """A subclass has the parameters `n_jobs` and `random_state`, beside those of a Method."""
 
     n_jobs: int | None
     random_state: object
 
-    def _method(self) -> Method:
-        """The checked settings."""
-        settings = self.get_params(deep=False)
+    def _store(self, arguments: dict[str, Any]) -> None:
+        """Keep a constructor's arguments as they are, as scikit-learn requires."""
+        for name in arguments.keys() - {"self"}:
+            setattr(self, name, arguments[name])
+
+    def _settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = self.get_params(deep=False)
         del settings["n_jobs"], settings["random_state"]
-        return Method.of(**settings)
+        return settings
+
+    def _method(self) -> Method:
+        return Method.of(**self._settings())
 
     def _select(
-        self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None, groups: ArrayLike | None
+        self,
+        method: Method,
+        X: Matrix,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None,
+        groups: ArrayLike | None,
     ) -> None:
         """Fit to validated data."""
-        method, runner = self._method(), Runner(thread_count(self.n_jobs))
-        names = getattr(self, "feature_names_in_", None)
-        if names is None:
-            names = [f"x{column}" for column in range(X.shape[1])]
-        data = dataset_for(method, X, y, sample_weight, groups)
-        self._adopt(select(method, data, names, as_seed(self.random_state), runner))
+        runner, seed = Runner(thread_count(self.n_jobs)), as_seed(self.random_state)
+        names = tuple(getattr(self, "feature_names_in_", (f"x{j}" for j in range(X.shape[1]))))
+        classes = tuple(map(str, self.classes_)) if hasattr(self, "classes_") else None
+        solves = Solves(method, dataset_for(method, X, y, sample_weight, groups), seed, runner)
+        self._adopt(solves.select(method, Labels(names, names, classes=classes)))
         for note in self.result_.notes:
             if note.level in _CATEGORIES:
                 warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=3)
@@ -61,8 +72,8 @@ class Selector(SelectorMixin, BaseEstimator):
         self.alpha_ = result.alpha
         self.threshold_ = result.threshold
         self.alphas_ = result.alphas.copy()
-        self.frequencies_ = result.record.frequencies
-        self.supports_ = result.choice.supports
+        self.frequencies_ = result.frequencies
+        self.supports_ = result.choice.proposal.supports
 
     def _linear_predictor(self, X: Matrix) -> Floats:
         check_is_fitted(self, "result_")

@@ -2,9 +2,11 @@
 
 from bolasso.base.rule import Rule
 from bolasso.hooks import hookimpl
+from bolasso.rules.signs import Quantile, Sign
+from bolasso.rules.stability import Stability
 from bolasso.rules.voting import Auto, Intersection, Threshold
 
 
 @hookimpl
 def bolasso_rules() -> list[type[Rule]]:
-    return [Auto, Intersection, Threshold]
+    return [Auto, Intersection, Quantile, Sign, Stability, Threshold]

@@ -25,6 +25,8 @@ cdef class ActiveSet:
     # The outcome of `certify`.
     cdef double violation
     cdef bint certified
+    # The rounds of coordinate descent so far.
+    cdef readonly Py_ssize_t rounds
 
     # One entry for each of the `size` variables.
     cdef int size, capacity
@@ -83,7 +85,6 @@ cdef class ActiveSet:
         self.capacity = capacity
         return 0
 
-    @cython.final
     cdef void clear(self) noexcept nogil:
         self.size = self.factor.size = 0
 
@@ -104,6 +105,10 @@ cdef class ActiveSet:
         with gil:
             raise NotImplementedError
 
+    cdef int pass_by(self, double alpha) except -1 nogil:
+        """The same, for a solution that nobody will read."""
+        return self.solve(alpha)
+
     @cython.final
     cdef inline double ridge(self, int j) noexcept nogil:
         return self.alpha * (1 - self.l1_ratio) * self.penalty[j]
@@ -117,6 +122,12 @@ cdef class ActiveSet:
     cdef inline double slack(self, double root) noexcept nogil:
         """The breach that is left alone: well inside the certificate, and above rounding."""
         return max(1e-3 * TOLERANCE * self.alpha, ROUNDING / 8 * root * self.terms)
+
+    @cython.final
+    cdef inline bint negligible(self, int j, double size) noexcept nogil:
+        """Whether zeroing a coefficient of this size leaves too small a breach to bring it back."""
+        cdef double root = self.root[j]
+        return size * (root * root + self.ridge(j)) <= 0.5 * self.slack(root)
 
     @cython.final
     cdef void set_alpha(self, double alpha) noexcept nogil:
@@ -143,15 +154,15 @@ cdef class ActiveSet:
 
     @cython.final
     cdef int refactor(self) except -1 nogil:
-        """Factor the support anew, after G or r has changed."""
-        cdef int i, count = self.factor.size
-        memcpy(self.entering, self.members, count * sizeof(int))
+        """Factor the support anew, after G or r has changed, or w from outside."""
+        cdef int j
         self.factor.size = 0
-        for i in range(self.size):
-            self.place[i] = -1
-            self.root[i] = sqrt(self.gram.diagonal(i))
-        for i in range(count):
-            self.admit(self.entering[i], copysign(1, self.coef[self.entering[i]]))
+        for j in range(self.size):
+            self.place[j] = -1
+            self.root[j] = sqrt(self.gram.diagonal(j))
+        for j in range(self.size):
+            if self.coef[j] != 0:
+                self.admit(j, copysign(1, self.coef[j]))
         return 0
 
     @cython.final
@@ -164,29 +175,39 @@ cdef class ActiveSet:
             self.place[self.members[i]] = i
 
     @cython.final
-    cdef int admit(self, int j, double sign) except -1 nogil:
-        """Add j to the support. If it is dependent, it or another variable goes to zero."""
-        cdef int i, k
+    cdef double project(self, int j) except? -1 nogil:
+        """Set `row` to inv(L) G_Jj, and return the variance that the support leaves of j."""
+        cdef int i, k = self.factor.size
         cdef Column column = self.gram.column(j)
-        cdef double variance = column[j] + self.ridge(j), left, gain
-        cdef bint flat
-        while True:
-            k = self.factor.size
-            self.watch.count(<double>k * k)
-            for i in range(k):
-                self.row[i] = column[self.members[i]]
-            self.factor.forward(self.row)
-            left = variance - vector.dot(self.row, self.row, k)
-            gain = self.linear[j] - self.threshold[j] * sign - vector.dot(self.row, self.solved, k)
-            flat = fabs(gain) <= self.slack(self.root[j])
-            if left > (NEARLY_DEPENDENT if flat else DEPENDENT) * variance:
-                break
-            if not self.exchange(j, sign, not flat and gain * sign > 0):
-                return 0
-        self.factor.append(self.row, sqrt(left))
+        self.watch.count(<double>k * k)
+        for i in range(k):
+            self.row[i] = column[self.members[i]]
+        self.factor.forward(self.row)
+        return column[j] + self.ridge(j) - vector.dot(self.row, self.row, k)
+
+    @cython.final
+    cdef int append(self, int j, double sign, double left, double gain) except -1 nogil:
+        """Make j a member, right after `project` has returned `left` for it."""
+        cdef int k = self.factor.size
         self.members[k], self.signs[k], self.solved[k] = j, sign, gain / sqrt(left)
         self.place[j] = k
-        return 0
+        return self.factor.append(self.row, sqrt(left))
+
+    @cython.final
+    cdef int admit(self, int j, double sign) except -1 nogil:
+        """Add j to the support. If it is dependent, it or another variable goes to zero."""
+        cdef double variance = self.gram.column(j)[j] + self.ridge(j), left, gain
+        cdef bint flat
+        while True:
+            left = self.project(j)
+            # How far j breaches its condition at the closed form of the others.
+            gain = self.linear[j] - self.threshold[j] * sign
+            gain -= vector.dot(self.row, self.solved, self.factor.size)
+            flat = fabs(gain) <= self.slack(self.root[j])
+            if left > (NEARLY_DEPENDENT if flat else DEPENDENT) * variance:
+                return self.append(j, sign, left, gain)
+            if not self.exchange(j, sign, not flat and gain * sign > 0):
+                return 0
 
     @cython.final
     cdef bint exchange(self, int j, double sign, bint grow) noexcept nogil:
@@ -240,7 +261,7 @@ cdef class ActiveSet:
                 j = self.members[i]
                 after = self.step[i] * self.signs[i]
                 # A coefficient that is mere rounding goes too, so that zeros are exact.
-                if after * self.root[j] <= DBL_EPSILON * self.terms and self.threshold[j] > 0:
+                if self.threshold[j] > 0 and self.negligible(j, after):
                     before = max(self.coef[j] * self.signs[i], 0)
                     before = before / (before - after) if after < 0 else 1
                     if before < share:
@@ -284,10 +305,16 @@ cdef class ActiveSet:
         self.terms = terms
         memcpy(self.gradient, self.linear, self.size * sizeof(double))
         self.subtract_support(self.step, self.gradient)
-        if self.l1_ratio < 1:
-            for i in range(self.factor.size):
-                self.gradient[self.members[i]] -= self.ridge(self.members[i]) * self.step[i]
+        self.add_ridge(-1, self.gradient)
         return 0
+
+    @cython.final
+    cdef inline void add_ridge(self, double sign, double* out) noexcept nogil:
+        """out += sign * r * w"""
+        cdef int i, j
+        for i in range(self.factor.size if self.l1_ratio < 1 else 0):
+            j = self.members[i]
+            out[j] += sign * self.ridge(j) * self.coef[j]
 
     @cython.final
     cdef inline bint note_breach(self, double breach, double root) noexcept nogil:

@@ -26,6 +26,12 @@ cdef class DenseDesign(Design):
     cdef double dot(self, int j, const double* x) noexcept nogil:
         return vector.dot(&self.X[0, j], x, self.n)
 
+    cdef void correlate(self, const double* x, double* out) noexcept nogil:
+        vector.dot_columns(&self.X[0, 0], self.n, self.p, x, self.n, out)
+
+    cdef void expand(self, int j, double* out) noexcept nogil:
+        memcpy(out, &self.X[0, j], self.n * sizeof(double))
+
     cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
         cdef float one = 1, zero = 0
         sgemm("T", "N", &self.p, &count, &self.n, &one, &self.units[0, 0], &self.n,

@@ -26,6 +26,7 @@ cdef class Descent(ActiveSet):
                 self.refine()
             else:
                 rounds, refinements = rounds + 1, 0
+                self.rounds += 1
                 self.admit_all(self.sweep(count))
 
     @cython.final

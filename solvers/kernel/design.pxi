@@ -73,5 +73,14 @@ cdef class Design:
         """X[:, j]' x, for x over all n rows."""
         return 0
 
+    cdef void correlate(self, const double* x, double* out) noexcept nogil:
+        """out = X' x"""
+        cdef int j
+        for j in range(self.p):
+            out[j] = self.dot(j, x)
+
+    cdef void expand(self, int j, double* out) noexcept nogil:
+        """out = X[:, j]"""
+
     cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
         """cosines[b, j] = X[:, j]' units[b] / norms[j], for unit vectors, in single precision."""

@@ -1,7 +1,8 @@
-# Paths for few columns, where each replicate's whole Gram matrix is at hand.
+# Paths on all p columns at once, where their Gram matrix is at hand.
 
 
 def solve_with_grams(
+    ActiveSet state,
     const double[:, :, ::view.contiguous] grams,
     const double[:, ::view.contiguous] column_means,
     const double[:, :, ::view.contiguous] linear,
@@ -9,19 +10,23 @@ def solve_with_grams(
     const double[:] spreads,
     const double[:, :, ::view.contiguous] penalties,
     const double[::1] alphas,
-    double l1_ratio,
-    int max_iter,
+    const unsigned char[::1] reported=None,
 ):
-    """Solve a batch. First axes run over the replicates, and second ones over 1 or all alphas."""
-    cdef Gram gram = Gram()
-    cdef Descent state = Descent(gram, l1_ratio, max_iter)
-    cdef Recorder recorder = Recorder(grams.shape[0] * alphas.shape[0])
-    cdef Py_ssize_t b, a, size = grams.shape[1] * sizeof(double)
-    cdef double response_mean = 0
-    gram.size, gram.stride = grams.shape[1], grams.strides[1] // sizeof(double)
+    """Solve a batch. First axes run over the replicates, and second ones over 1 or all alphas.
+
+    Without `grams`, the state's own Gram matrix serves. Alphas that are not `reported` are only
+    passed on the way.
+    """
+    cdef Gram gram = state.gram
+    cdef Recorder recorder = Recorder(linear.shape[0] * alphas.shape[0])
+    cdef Py_ssize_t b, a, size = linear.shape[2] * sizeof(double)
+    cdef double response_mean = 0, offset
+    if grams is not None:
+        gram.size, gram.stride = grams.shape[1], grams.strides[1] // sizeof(double)
     with nogil:
-        for b in range(grams.shape[0]):
-            gram.entries = &grams[b, 0, 0]
+        for b in range(linear.shape[0]):
+            if grams is not None:
+                gram.entries = &grams[b, 0, 0]
             state.clear()
             state.track()
             state.spread = spreads[b]
@@ -31,11 +36,10 @@ def solve_with_grams(
                     response_mean = response_means[b, a]
                 if a < penalties.shape[1]:
                     memcpy(state.penalty, &penalties[b, a, 0], size)
+                if reported is not None and not reported[a]:
+                    state.pass_by(alphas[a])
+                    continue
                 state.solve(alphas[a])
-                recorder.add(
-                    state,
-                    response_mean - vector.dot(&column_means[b, 0], state.coef, gram.size),
-                    NULL,
-                    NULL,
-                )
+                offset = vector.dot(&column_means[b, 0], state.coef, gram.size)
+                recorder.add(state, response_mean - offset, NULL, NULL)
     return recorder

@@ -52,8 +52,8 @@ cdef class Recorder:
         return (
             np.asarray(values),
             np.asarray(indices),
-            np.diff(self.ends, prepend=0),
-            np.asarray(self.intercepts),
-            np.asarray(self.violations),
-            np.asarray(self.certified).view(bool),
+            np.diff(self.ends[: self.solves], prepend=0),
+            np.asarray(self.intercepts[: self.solves]),
+            np.asarray(self.violations[: self.solves]),
+            np.asarray(self.certified[: self.solves]).view(bool),
         )

@@ -2,8 +2,8 @@
 
 cimport cython
 from cython cimport view
-from libc.float cimport DBL_EPSILON, FLT_EPSILON
-from libc.math cimport INFINITY, copysign, fabs, sqrt
+from libc.float cimport FLT_EPSILON
+from libc.math cimport INFINITY, copysign, exp, fabs, log, sqrt
 from libc.stdlib cimport free, qsort, realloc
 from libc.string cimport memcpy, memmove, memset
 from scipy.linalg.cython_blas cimport dgemm, dsyrk, sgemm
@@ -71,6 +71,14 @@ cdef int resize(Item** array, Py_ssize_t length) except -1 nogil:
             raise MemoryError(f"the solver cannot allocate {length * sizeof(Item) >> 20} MiB")
     array[0] = <Item*>moved
     return 0
+
+
+cdef inline double total_of(const double* x, int n) noexcept nogil:
+    cdef int i
+    cdef double total = 0
+    for i in range(n):
+        total += x[i]
+    return total
 
 
 cdef inline int roomy(int needed) noexcept nogil:

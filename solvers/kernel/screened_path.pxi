@@ -171,6 +171,7 @@ def solve_with_screening(
     responses,
     penalties,
     alphas,
+    str loss,
     bint fit_intercept,
     double l1_ratio,
     int max_iter,
@@ -186,7 +187,11 @@ def solve_with_screening(
     cdef Lane lane
     lanes = []
     for b in range(running):
-        problem = WorkingProblem(design, Rows(weights[b], fit_intercept), l1_ratio, max_iter)
+        rows = Rows(weights[b], fit_intercept)
+        if loss == "squared":
+            problem = WorkingProblem(design, rows, l1_ratio, max_iter)
+        else:
+            problem = NewtonProblem(design, rows, l1_ratio, max_iter, loss == "logistic")
         lane = Lane(design, problem, scratch, alphas, responses[b], penalties[b])
         lanes.append(lane)
         waiting[b] = <void*>lane

@@ -26,6 +26,12 @@ cdef class SparseDesign(Design):
             total += self.values[cell] * x[self.indices[cell]]
         return total
 
+    cdef void expand(self, int j, double* out) noexcept nogil:
+        cdef Py_ssize_t cell
+        memset(out, 0, self.n * sizeof(double))
+        for cell in range(self.starts[j], self.starts[j + 1]):
+            out[self.indices[cell]] = self.values[cell]
+
     cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
         cdef Py_ssize_t b, j, cell
         cdef double total

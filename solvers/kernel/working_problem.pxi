@@ -19,7 +19,7 @@ cdef class WorkingProblem:
         self.state = Descent(self.gram, l1_ratio, max_iter)
         self.response, self.residual = np.empty((2, rows.size))
 
-    cdef void set_response(self, const double* response) noexcept nogil:
+    cdef int set_response(self, const double* response) except -1 nogil:
         """Take a response over all rows of the design."""
         cdef int i, _sweep, n = self.rows.size
         cdef double mean
@@ -35,6 +35,7 @@ cdef class WorkingProblem:
         self.weigh(y)
         self.state.spread = sqrt(vector.dot(y, &self.residual[0], n))
         self.current = 0
+        return 0
 
     @cython.final
     cdef inline void weigh(self, const double* x) noexcept nogil:

@@ -12,7 +12,7 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from bolasso import Bolasso
+from bolasso import Bolasso, BolassoClassifier, StabilitySelection
 from bolasso.errors import InputError
 from bolasso.resamplers import Pairs
 
@@ -24,7 +24,12 @@ def fit(X, y, sample_weight=None, **settings):
 
 
 @parametrize_with_checks(
-    [Bolasso(n_replicates=16), Bolasso("pairs", "intersection", n_replicates=8)],
+    [
+        Bolasso(n_replicates=16),
+        Bolasso("pairs", "intersection", n_replicates=8),
+        BolassoClassifier(n_replicates=8, alphas=15),
+        StabilitySelection(n_pairs=4, alphas=10),
+    ],
     expected_failed_checks=lambda _: {
         "check_sample_weight_equivalence_on_dense_data": RESAMPLED,
         "check_sample_weight_equivalence_on_sparse_data": RESAMPLED,

@@ -18,7 +18,7 @@ REAL = ["riboflavin", "gasoline", "eyedata", "colon"]
 SHAPES = [(60, 8), (40, 100), (500, 200), (30, 400)]
 
 
-@pytest.fixture(params=["cd"])
+@pytest.fixture(params=["cd", "homotopy"])
 def solver(request):
     return request.param
 

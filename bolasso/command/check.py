@@ -1,0 +1,35 @@
+"""`bolasso check` and `bolasso schema`."""
+
+from __future__ import annotations
+
+import json
+
+import click
+
+from bolasso.command import options
+
+
+@click.command()
+@click.argument("config")
+@options.overrides
+@options.plugin
+def check(config: str, overrides: tuple[str, ...]) -> None:
+    """Validate a config and its data, and say how much work it is."""
+    from bolasso.command.terminal import say, say_table
+    from bolasso.experiments.document import open_document
+    from bolasso.experiments.plan import make_plan
+    from bolasso.experiments.workload import workload
+
+    plan = make_plan(open_document(config, overrides))
+    amounts = workload(plan)
+    say(f"{config} is valid.")
+    say_table(["work", "amount"], amounts.items())
+
+
+@click.command()
+@options.plugin
+def schema() -> None:
+    """Print the JSON Schema of configs, with the installed plugins, for an editor."""
+    from bolasso.experiments.schema import config_schema
+
+    click.echo(json.dumps(config_schema(), indent=1))

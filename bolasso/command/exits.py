@@ -1,0 +1,41 @@
+"""How the command ends when something goes wrong: one message, and a status."""
+
+from __future__ import annotations
+
+import errno
+import sys
+from typing import Any, NoReturn
+
+import click
+
+from bolasso.errors import InputError, UnitsFailedError, printable
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+_RESUME = "Finished work in a results folder is saved: the same command goes on from there."
+
+
+class Group(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):  # a name that the terminal cannot show is no error
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(context)
+        except InputError as error:
+            _end(f"Error: {error}", BAD_INPUT)
+        except UnitsFailedError as error:
+            _end(f"Error: {error}", BAD_INPUT if error.expected else FAILED)
+        except KeyboardInterrupt:
+            _end(f"Interrupted. {_RESUME}", INTERRUPTED)
+        except MemoryError as error:
+            _end(f"Error: out of memory. {error}", FAILED)
+        except OSError as error:
+            if error.errno == errno.EPIPE:
+                raise
+            place = f"{error.filename}: " if error.filename else ""
+            _end(f"Error: {place}{error.strerror or error}. {_RESUME}", FAILED)
+
+
+def _end(message: str, status: int) -> NoReturn:
+    click.echo("\n".join(map(printable, message.split("\n"))), err=True)
+    sys.exit(status)

@@ -1,0 +1,44 @@
+"""Writing to the terminal. Results go to stdout; notes and progress go to stderr."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+from rich.cells import cell_len
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+
+from bolasso.errors import printable
+
+
+def say(text: str = "", bold: bool = False) -> None:
+    click.secho(printable(text), bold=bold or None)
+
+
+def remark(text: str, warning: bool = False) -> None:
+    click.secho(printable(text), err=True, fg="yellow" if warning else None)
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """Aligned columns: text first, and then numbers. No cell is ever cut or read as markup."""
+    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for number, line in enumerate(lines):
+        cells = []
+        for place, (cell, width) in enumerate(zip(line, widths, strict=True)):
+            padding = " " * (width - cell_len(cell))
+            cells.append(cell + padding if place < text_columns else padding + cell)
+        say(f"  {'  '.join(cells)}".rstrip(), bold=number == 0)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, int], None]]:
+    """A function that takes the work done and its total. It shows only on a terminal."""
+    columns = "Solving", BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    hidden = not sys.stderr.isatty()
+    with Progress(*columns, console=Console(stderr=True), transient=True, disable=hidden) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

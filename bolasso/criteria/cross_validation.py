@@ -1,0 +1,85 @@
+"""Cross-validation of the whole selection."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge
+from numpy.random import Generator
+from sklearn import model_selection
+
+from bolasso.arrays import Floats, Integers
+from bolasso.base.criterion import Contest, Criterion, score_distinct
+from bolasso.dataset import Dataset
+from bolasso.errors import SettingError
+from bolasso.refit import Refit
+
+
+def _mean_deviance(held: Dataset, fit: Refit) -> float:
+    return float(held.weights @ held.loss.deviance(held.y, fit.linear_predictor(held.X))) / held.n
+
+
+@dataclass(frozen=True)
+class CrossValidation(Criterion):
+    """The held-out deviance, with the whole selection redone inside each fold.
+
+    Groups stay within one fold. Rows in time order (`ordered`, which the block bootstrap
+    implies) are predicted only from earlier ones.
+    """
+
+    name = "cv"
+    folds: Annotated[int, Ge(2)] = 5
+    ordered: bool | None = None
+
+    def check(self, data: Dataset) -> None:
+        units, kind = data.n // 2, "pairs of rows"
+        if data.groups is not None:
+            units, kind = len(np.unique(data.groups)), "groups"
+        if self.folds > units:
+            raise SettingError(
+                f"{self.folds} folds need as many {kind}, and there are {units}.", ("folds",)
+            )
+
+    def score_all(self, contest: Contest) -> Floats:
+        data = contest.data
+        ordered = contest.ordered if self.ordered is None else self.ordered
+        total, weight = np.zeros(len(contest.supports)), 0.0
+        for train, test in self.splits(data, ordered, contest.rng):
+            score = partial(_mean_deviance, data.take(test))
+            means = score_distinct(data.take(train), contest.rerun(train), score, predictive=True)
+            total += means * data.weights[test].sum()
+            weight += data.weights[test].sum()
+        too_large = [len(support) > data.largest_model for support in contest.supports]
+        return np.where(too_large, np.inf, total / weight)
+
+    def splits(
+        self, data: Dataset, ordered: bool, rng: Generator
+    ) -> Iterator[tuple[Integers, Integers]]:
+        """The training and the held-out rows of each fold."""
+        groups = None if data.groups is None else np.unique(data.groups, return_inverse=True)[1]
+        for train, test in self._splitter(data, ordered, rng).split(
+            data.y, data.y, None if ordered else groups
+        ):
+            if groups is not None:
+                train = train[~np.isin(groups[train], groups[test])]
+            if len(train) < 2 or (data.loss.name != "squared" and np.ptp(data.y[train]) == 0):
+                raise SettingError(
+                    "a fold of the cross-validation has too few rows to learn from, or one class "
+                    'only. Change "folds", or use the criterion "ebic".',
+                    ("alpha",),
+                )
+            yield train, test
+
+    def _splitter(
+        self, data: Dataset, ordered: bool, rng: Generator
+    ) -> model_selection.BaseCrossValidator:
+        if ordered:
+            return model_selection.TimeSeriesSplit(self.folds)
+        classes = data.loss.name == "logistic" and np.bincount(data.y > 0).min() >= self.folds
+        name = f"{'Stratified' * bool(classes)}{'Group' * (data.groups is not None)}KFold"
+        splitter = getattr(model_selection, name)
+        return splitter(self.folds, shuffle=True, random_state=int(rng.integers(2**31)))

@@ -1,0 +1,102 @@
+"""Could the plain Lasso have found this model? The fitted signs stand in for the truth."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.arrays import Floats
+from bolasso.diagnostics.conditions import Consistency, LocalProblem, consistency, local_problem
+from bolasso.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from bolasso.result import Result
+
+#: A sparse design is examined on the selected columns and at most this many cells of others.
+_CELLS = 2**24
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """The theory's verdict on a fitted model. Print it for the answer in words.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The variables that `consistency` and `local` number: all that are penalized and usable.
+    consistency : Consistency
+    local : LocalProblem
+    on_path : bool
+        Whether the plain Lasso holds exactly this model at some alpha of the grid.
+    """
+
+    names: tuple[str, ...]
+    consistency: Consistency
+    local: LocalProblem
+    on_path: bool
+
+    def __str__(self) -> str:
+        value = (
+            f"consistency condition (2.3) of Bach (2009) has the value {self.consistency.value:.2f}"
+        )
+        if self.consistency.holds:
+            verdict = f"The plain Lasso can find this model, given enough rows: {value}, at most 1."
+        else:
+            rivals = listing((self.names[j] for j in self.consistency.violators), limit=4)
+            verdict = (
+                f"The plain Lasso would not settle on this model, however many rows it had: "
+                f"{value}, above 1. It is drawn to {rivals}."
+            )
+        found = "holds exactly this model at some" if self.on_path else "holds this model at no"
+        return (
+            f"{verdict} On these data, its path {found} alpha of the grid. "
+            "This takes the fitted signs for the true ones."
+        )
+
+
+def diagnose(fitted: Any) -> Diagnosis:
+    """Apply condition (2.3) and the local problem to a fitted estimator, or to its result."""
+    result: Result | None = getattr(fitted, "result_", fitted)
+    if result is None or not hasattr(result, "refit"):
+        raise InputError("diagnose takes a fitted estimator, or its result_.")
+    data = result.data
+    columns = np.flatnonzero(data.usable & (data.penalty_factor > 0))
+    on_path = bool((result.lasso_supports == result.support).all(axis=1).any())
+    if len(columns) == 0:
+        nothing = np.ones((1, 1)), np.zeros(1)
+        return Diagnosis((), consistency(*nothing), local_problem(*nothing), on_path)
+    if sparse.issparse(data.X) and data.n * len(columns) > _CELLS:
+        columns = _most_involved(result, columns)
+    X, signs = _projected(result, columns), np.sign(result.coef[columns])
+    names = tuple(result.names[column] for column in columns)
+    return Diagnosis(names, consistency(X, signs), local_problem(X, signs), on_path)
+
+
+def _row_weights(result: Result) -> Floats:
+    """For other losses, Q is the curvature of the loss at the refit."""
+    data = result.data
+    return data.weights * data.loss.variance(data.loss.mean(result.refit.linear_predictor(data.X)))
+
+
+def _projected(result: Result, columns: Any) -> Floats:
+    """The columns per unit of penalty, less their fit on the intercept and unpenalized columns."""
+    data, root = result.data, np.sqrt(_row_weights(result))[:, None]
+    X, free = (data.X[:, part] for part in (columns, data.unpenalized))
+    X, free = (root * (part.toarray() if sparse.issparse(part) else part) for part in (X, free))
+    free = np.hstack([free, root]) if data.fit_intercept else free
+    if free.shape[1]:
+        X -= free @ (np.linalg.pinv(free) @ X)
+    return np.asarray(X / data.penalty_factor[columns])
+
+
+def _most_involved(result: Result, columns: Any) -> Any:
+    """The selected columns and the worst violators of (2.3), found without densifying the rest."""
+    data, selected = result.data, columns[result.support[columns]]
+    X = _projected(result, selected)
+    direction = np.linalg.pinv(X.T) @ np.sign(result.coef[selected])
+    pull = abs(data.X.T @ (np.sqrt(_row_weights(result)) * direction))[columns]
+    order = np.argsort(-pull / data.penalty_factor[columns], kind="stable")
+    return np.union1d(selected, columns[order[: max(_CELLS // data.n, 2 * len(selected), 1)]])

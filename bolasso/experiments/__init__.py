@@ -1,0 +1,1 @@
+"""Experiments: from a YAML config to a folder of results."""

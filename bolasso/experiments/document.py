@@ -1,0 +1,113 @@
+"""A config before validation: its values, where each came from, and changes to them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from bolasso.errors import InputError, suggestion
+from bolasso.experiments import yaml_text
+from bolasso.experiments.yaml_text import Keys
+
+
+@dataclass(frozen=True)
+class Document:
+    values: dict[str, Any]
+    #: How messages refer to it.
+    name: str
+    #: Relative paths in it start here.
+    folder: Path
+    #: Where values were set, such as "run.yaml, line 7".
+    origins: Mapping[Keys, str] = field(default_factory=dict)
+    #: The bytes of the data file "-".
+    standard_input: bytes | None = None
+
+    def origin(self, keys: Keys) -> str:
+        """Where the value at `keys`, or the nearest that holds it, was set."""
+        known = (keys[:length] for length in range(len(keys), 0, -1))
+        return next((self.origins[part] for part in known if part in self.origins), self.name)
+
+    def error(self, keys: Keys, message: str) -> InputError:
+        place = [self.origin(keys), ".".join(map(str, keys))] if self.name else []
+        return InputError(": ".join([*filter(None, place), message]))
+
+    def changed(self, dotted: str, value: Any, origin: str) -> Document:
+        """A copy with one value set, such as `data.generator.n`."""
+        try:
+            values, keys = _with(self.values, dotted, value)
+        except LookupError as error:
+            raise InputError(f"{origin}: cannot set {dotted}: {error.args[0]}") from None
+        kept = {old: place for old, place in self.origins.items() if old[: len(keys)] != keys}
+        added = {keys[:length]: origin for length in range(1, len(keys) + 1)}
+        return replace(self, values=values, origins={**added, **kept})
+
+    def overridden(self, assignment: str) -> Document:
+        """Apply `key=value`, where the value is YAML."""
+        dotted, equals, text = assignment.partition("=")
+        if not (dotted and equals):
+            raise InputError(f"--set {assignment}: write it as key=value, such as seed=1.")
+        origin = f"--set {assignment}"
+        return self.changed(dotted.strip(), yaml_text.parse(text, origin)[0], origin)
+
+
+def _with(node: Any, dotted: str, value: Any, trail: Keys = ()) -> tuple[Any, Keys]:
+    if isinstance(node, list):
+        head = dotted.partition(".")[0]
+        if not (head.isdecimal() and int(head) < len(node)):
+            raise LookupError(f"{trail[-1]} is a list with the places 0 to {len(node) - 1}.")
+        key: Any = int(head)
+        copy: Any = list(node)
+    else:
+        # A component given by its name alone becomes a mapping, to take a parameter.
+        copy = dict(node) if isinstance(node, dict) else {} if node is None else {"name": node}
+        # Labels may hold dots themselves.
+        whole = [label for label in copy if f"{dotted}.".startswith(f"{label}.")]
+        head = key = max(whole, key=len, default=dotted.partition(".")[0])
+        if trail == ("methods",) and not whole and dotted != head:
+            raise LookupError(f'there is no method "{head}". {suggestion(head, copy)}')
+        copy.setdefault(key, None)
+    rest, keys = dotted[len(head) + 1 :], (*trail, key)
+    copy[key], keys = _with(copy[key], rest, value, keys) if rest else (value, keys)
+    return copy, keys
+
+
+def shipped() -> dict[str, Path]:
+    """The configs that come with the package, by name."""
+    root = Path(str(files("bolasso.configs")))
+    paths = sorted(root.rglob("*.yaml"))
+    return {path.relative_to(root).with_suffix("").as_posix(): path for path in paths}
+
+
+def open_document(config: str | Path, overrides: Iterable[str] = ()) -> Document:
+    """Read a config from its path, or by its shipped name, and apply `key=value` overrides."""
+    path, name = Path(config), str(config)
+    try:
+        if not path.exists() or path.is_dir():
+            path = _shipped_as(name)
+        with path.open("rb") as file:
+            content = file.read(yaml_text.MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{name}: cannot read it: {error.strerror}.") from None
+    values, lines = yaml_text.parse(yaml_text.decode(content, name), name)
+    if not isinstance(values, dict):
+        raise InputError(
+            f"{name}, line 1: a config is a mapping with keys such as data and methods."
+        )
+    origins = {keys: f"{name}, line {line}" for keys, line in lines.items()}
+    document = Document(values, name, path.parent.resolve(), origins)
+    return reduce(Document.overridden, overrides, document)
+
+
+def _shipped_as(name: str) -> Path:
+    known = shipped()
+    if path := known.get(name.removesuffix(".yaml")):
+        return path
+    if Path(name).is_dir():
+        raise InputError(f"{name} is a folder. Name a YAML file, or a shipped config.")
+    nearby = [str(path) for path in Path(name).parent.glob("*.y*ml")]
+    hint = suggestion(name, [*known, *nearby])
+    raise InputError(f"{name}: no such file, and no shipped config of that name. {hint}")

@@ -1,0 +1,138 @@
+"""A results folder while it is written. docs/results.md describes its format."""
+
+from __future__ import annotations
+
+import json
+import shutil
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from bolasso.errors import InputError
+from bolasso.experiments.jobs import Unit
+from bolasso.experiments.stored import MANIFEST, TABLE
+from bolasso.experiments.work import Outcome
+from bolasso.files import PARTIAL, read_archive, replacing, write_archive
+from bolasso.result_file import save_result
+
+WORK, LOCK = "work", ".lock"
+
+
+@dataclass(frozen=True)
+class Folder:
+    """Finished units are kept under the experiment's fingerprint, so none is ever stale."""
+
+    path: Path
+    fingerprint: str
+
+    @property
+    def work(self) -> Path:
+        return self.path / WORK / self.fingerprint[:16]
+
+    @property
+    def manifest(self) -> dict[str, Any]:
+        with suppress(OSError, ValueError):
+            if isinstance(found := json.loads((self.path / MANIFEST).read_bytes()), dict):
+                return found
+        return {}
+
+    @property
+    def holds_other_results(self) -> bool:
+        written = (self.path / MANIFEST).exists() or (self.path / TABLE).exists()
+        return written and self.manifest.get("fingerprint") != self.fingerprint
+
+    def strangers(self, names: list[str]) -> list[str]:
+        """Those of these files that are there, and that no run wrote."""
+        ours = self.manifest.get("files", [])
+        return [name for name in names if name not in ours and (self.path / name).exists()]
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Hold the folder for this run. The system releases the lock if the process dies."""
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file, and the results need a folder.")
+        self.path.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.path / LOCK)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"{self.path} is in use by another run. Wait for it, or choose another --out."
+            ) from None
+        try:
+            for leftover in [*self.path.glob(f"{PARTIAL}*"), *self.work.glob(f"{PARTIAL}*")]:
+                leftover.unlink()
+            yield
+        finally:
+            shutil.rmtree(self.work / "staged", ignore_errors=True)
+            lock.release()
+
+    def _unit(self, unit: Unit) -> Path:
+        return self.work / f"unit-{unit.number}.npz"
+
+    def fit(self, unit: Unit, reading: int) -> Path:
+        return self.work / f"fit-{unit.number}-{reading}.npz"
+
+    def has(self, unit: Unit) -> bool:
+        """Whether the unit is saved and whole. Reading it verifies the archive's checksums."""
+        fits = [self.fit(unit, i) for i in range(len(unit.job.readings) * unit.job.keeps_results)]
+        try:
+            for path in (self._unit(unit), *fits):
+                read_archive(path)
+        except InputError:
+            return False
+        return True
+
+    def save(self, unit: Unit, outcome: Outcome) -> None:
+        self.work.mkdir(parents=True, exist_ok=True)
+        for reading, result in enumerate(outcome.results):
+            save_result(result, self.fit(unit, reading))
+        write_archive(self._unit(unit), {"warnings": outcome.warnings}, outcome.sums)
+
+    def load(self, unit: Unit) -> Outcome:
+        """A unit's sums and warnings, without its fits."""
+        header, sums = read_archive(self._unit(unit))
+        return Outcome(sums, Counter(header["warnings"]))
+
+    def staging(self) -> Path:
+        """An empty folder for the final files, which `publish` then moves into place."""
+        staged = self.work / "staged"
+        shutil.rmtree(staged, ignore_errors=True)
+        staged.mkdir(parents=True)
+        return staged
+
+    def publish(self, staged: Path, manifest: Mapping[str, Any]) -> None:
+        """Replace the earlier results. While files move, the manifest says that it is not whole."""
+        earlier = self.manifest
+        names = sorted(path.name for path in staged.iterdir())
+        outdated = [
+            name
+            for name in earlier.get("files", [])
+            if name not in names and Path(name).name == name
+        ]
+        self._write_manifest({**manifest, "whole": False, "files": [*names, *outdated]})
+        for name in names:
+            (staged / name).replace(self.path / name)
+        for name in outdated:
+            (self.path / name).unlink(missing_ok=True)
+        self._write_manifest({**manifest, "whole": True, "files": names})
+        replaced = str(earlier.get("fingerprint", ""))
+        if replaced.isalnum() and replaced != self.fingerprint:
+            shutil.rmtree(Folder(self.path, replaced).work, ignore_errors=True)
+
+    def _write_manifest(self, manifest: Mapping[str, Any]) -> None:
+        with replacing(self.path / MANIFEST) as partial:
+            partial.write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+
+
+def default_folder(name: str, fingerprint: str) -> Folder:
+    """results/NAME or, where that holds other results, results/NAME-2 and so on."""
+    paths = (Path("results", name if i == 1 else f"{name}-{i}") for i in count(1))
+    folders = (Folder(path, fingerprint) for path in paths)
+    return next(folder for folder in folders if not folder.holds_other_results)

@@ -1,0 +1,66 @@
+"""The work of an experiment, cut into units that can run anywhere and in any order."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import ceil
+from typing import Any, Literal, TypeAlias
+
+from bolasso.method import Method
+
+Scope: TypeAlias = Literal["chosen", "path", "design"]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One method at one point of the sweep, or the design there."""
+
+    #: The place of the point in the sweep.
+    point: int
+    #: The method's label; empty for a design.
+    label: str
+    method: Method | None
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Readings that share their solves: they differ only in rule, criterion or replicates."""
+
+    source: int
+    repetitions: int
+    readings: tuple[Reading, ...]
+    metrics: dict[Scope, tuple[str, ...]]
+    #: Whether each reading's whole result is kept, as it is for a single run on a table.
+    keeps_results: bool
+
+    @property
+    def methods(self) -> list[Method]:
+        return [reading.method for reading in self.readings if reading.method is not None]
+
+    def blocks(self) -> list[range]:
+        """The repetitions of each unit. They depend on the config alone, as the sums must."""
+        size = min(8, ceil(self.repetitions / 16)) if self.methods else 250
+        starts = range(0, self.repetitions, size)
+        return [range(start, min(start + size, self.repetitions)) for start in starts]
+
+    def description(self) -> dict[str, Any]:
+        return {
+            "data": self.source,
+            "repetitions": self.repetitions,
+            "metrics": self.metrics,
+            "readings": [
+                {
+                    "point": reading.point,
+                    "label": reading.label,
+                    "settings": None if reading.method is None else reading.method.description,
+                }
+                for reading in self.readings
+            ],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    number: int
+    job: Job
+    repetitions: range

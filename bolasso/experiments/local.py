@@ -1,0 +1,89 @@
+"""Running units on this machine's cores."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from typing import Any, TypeAlias
+
+import loky
+import psutil
+
+from bolasso.experiments.jobs import Unit
+from bolasso.experiments.sources import Source
+from bolasso.experiments.work import Failure, Outcome, attempt
+from bolasso.resampling import Runner
+
+Finished: TypeAlias = Generator[tuple[Unit, Outcome | Failure], None, None]
+#: Called with the share of the running unit that is done, where that is known.
+Partial: TypeAlias = Callable[[float], None]
+
+#: A worker process's copy of the data.
+_sources: list[Source] = []
+
+
+def run_locally(
+    units: Sequence[Unit], sources: Sequence[Source], jobs: int, partial: Partial
+) -> Finished:
+    """Many units go to processes. For a few, it is their replicates that go to threads."""
+    if jobs > 1 and len(units) >= 4 * jobs:
+        yield from _in_processes(deque(units), sources, jobs)
+    else:
+        yield from one_by_one(units, sources, Runner(jobs, as_share(partial)))
+
+
+def as_share(partial: Partial) -> Callable[[int, int], None]:
+    return lambda done, total: partial(done / total)
+
+
+def one_by_one(units: Sequence[Unit], sources: Sequence[Source], runner: Runner) -> Finished:
+    for unit in units:
+        yield unit, attempt(unit, sources, runner)
+
+
+def _in_processes(waiting: deque[Unit], sources: Sequence[Source], jobs: int) -> Finished:
+    """If a worker dies, the units that were running are tried alone, to find the one at fault."""
+    while waiting:
+        running: dict[Any, Unit] = {}
+        pool = loky.ProcessPoolExecutor(jobs, initializer=_start, initargs=(sources, os.getpid()))
+        try:
+            while waiting or running:
+                while waiting and len(running) < 2 * jobs - 1:
+                    future = pool.submit(_attempt, waiting[0])
+                    running[future] = waiting.popleft()
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    outcome = future.result()
+                    yield running.pop(future), outcome
+        except BrokenExecutor as error:
+            if not running:
+                raise
+            if jobs > 1:
+                yield from _in_processes(deque(running.values()), sources, 1)
+            else:
+                cause = str(error).strip().splitlines()[0]
+                yield from (
+                    (unit, Failure(f"its process died. {cause}")) for unit in running.values()
+                )
+        finally:
+            pool.shutdown(kill_workers=True)
+
+
+def _start(sources: Sequence[Source], parent: int) -> None:
+    _sources[:] = sources
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    while psutil.Process().ppid() == parent and psutil.pid_exists(parent):
+        time.sleep(0.3)
+    os._exit(1)
+
+
+def _attempt(unit: Unit) -> Outcome | Failure:
+    return attempt(unit, _sources, Runner())

@@ -1,0 +1,204 @@
+"""Running a plan: the units that are not saved yet, and then the table and the figures."""
+
+from __future__ import annotations
+
+import platform
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bolasso.errors import InputError, UnitsFailedError, listing
+from bolasso.experiments.averaging import results_table
+from bolasso.experiments.cluster import connected, run_on_cluster
+from bolasso.experiments.document import open_document
+from bolasso.experiments.figures import FORMATS
+from bolasso.experiments.folder import Folder, default_folder
+from bolasso.experiments.identity import fingerprint, identity
+from bolasso.experiments.jobs import Unit
+from bolasso.experiments.local import run_locally
+from bolasso.experiments.methods import place_of
+from bolasso.experiments.plan import Plan, make_plan
+from bolasso.experiments.resolved import INPUT, write_config
+from bolasso.experiments.stored import CONFIG, FORMAT, KIND, REPORT, TABLE, Experiment
+from bolasso.experiments.table import write_table
+from bolasso.experiments.work import Failure, Outcome
+from bolasso.report.pages import write_report
+from bolasso.threads import thread_count
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How a plan is run. None of it changes a result."""
+
+    jobs: int | None = -1
+    scheduler: str | None = None
+    #: Called with the units that are done, in part or in whole, and their total.
+    progress: Callable[[float, int], None] = lambda done, total: None
+    #: Called with a remark for the user.
+    remark: Callable[[str], None] = lambda text: None
+
+
+def run_experiment(
+    config: str | Path,
+    out: str | Path | None = None,
+    *,
+    overrides: Iterable[str] = (),
+    jobs: int | None = -1,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+) -> Experiment:
+    """Do what `bolasso run` does, and return the results.
+
+    Parameters
+    ----------
+    config : path or str
+        A YAML file, or the name of a shipped config.
+    out : path, optional
+        The results folder; by default one under ./results. Work that is saved there is reused.
+    overrides : list of str
+        Settings as ``key=value``.
+    jobs : int
+        The cores to use; -1 for all.
+    scheduler : str, optional
+        The address of a Dask scheduler.
+    overwrite : bool
+        Replace the results of another experiment in `out`.
+    """
+    plan = make_plan(open_document(config, overrides))
+    return run_plan(plan, None if out is None else Path(out), overwrite, Execution(jobs, scheduler))
+
+
+def run_plan(plan: Plan, out: Path | None, overwrite: bool, execution: Execution) -> Experiment:
+    description = identity(plan)
+    digest, name = fingerprint(description), Path(plan.document.name).stem or "selection"
+    folder = default_folder(name, digest) if out is None else Folder(out, digest)
+    with folder.claimed():
+        if not overwrite:
+            _refuse_to_overwrite(plan, folder)
+        pending = [unit for unit in plan.units if not folder.has(unit)]
+        if saved := len(plan.units) - len(pending):
+            execution.remark(f"Reusing {saved} of {len(plan.units)} units saved in {folder.path}.")
+        failures = execute(plan, pending, execution, description["plugins"], folder.save)
+        experiment = None
+        failed_jobs = {unit.job for unit in failures}
+        complete = [unit for unit in plan.units if unit.job not in failed_jobs]
+        # Partial results never replace those of another experiment.
+        if complete and not (failures and folder.holds_other_results):
+            experiment = _publish(plan, folder, description, complete, _explained(plan, failures))
+    raise_for(plan, failures, experiment)
+    assert experiment is not None
+    return experiment
+
+
+def _refuse_to_overwrite(plan: Plan, folder: Folder) -> None:
+    remedy = "Choose another --out, or add --overwrite to replace"
+    if folder.holds_other_results:
+        raise InputError(
+            f"{folder.path} holds results from another config, other data, or other versions of "
+            f"the software or a plugin. {remedy} them."
+        )
+    pictures = [f"{name}.{suffix}" for name in plan.figures for suffix in FORMATS]
+    if strangers := folder.strangers([CONFIG, REPORT, INPUT, *pictures]):
+        raise InputError(f"{folder.path} already holds {listing(strangers)}. {remedy} that.")
+
+
+def execute(
+    plan: Plan,
+    units: Sequence[Unit],
+    execution: Execution,
+    plugins: Sequence[dict[str, Any]],
+    keep: Callable[[Unit, Outcome], None],
+) -> dict[Unit, Failure]:
+    """Run these units, hand each outcome to `keep` as it comes, and return the failures."""
+    total, failures = len(plan.units), {}
+    done, jobs = total - len(units), thread_count(execution.jobs)
+
+    def partial(share: float) -> None:
+        execution.progress(done + share, total)
+
+    partial(0)
+    with ExitStack() as stack:
+        if execution.scheduler is None or not units:
+            finished = run_locally(units, plan.sources, jobs, partial)
+        else:
+            client = stack.enter_context(connected(execution.scheduler, plugins))
+            finished = run_on_cluster(client, units, plan.sources, partial)
+        for unit, outcome in stack.enter_context(closing(finished)):
+            if isinstance(outcome, Failure):
+                failures[unit] = outcome
+            else:
+                keep(unit, outcome)
+            done += 1
+            partial(0)
+    return failures
+
+
+def _explained(plan: Plan, failures: dict[Unit, Failure]) -> list[str]:
+    """One line for each distinct failure, with the config's line and how many units it cost."""
+    lines: Counter[str] = Counter()
+    for unit, failure in sorted(failures.items(), key=lambda pair: pair[0].number):
+        reading = unit.job.readings[failure.reading]
+        point = plan.points[reading.point]
+        keys = place_of(reading.label, point.config, failure.keys) if reading.label else ("data",)
+        lines[str(point.document.error(keys, failure.message))] += 1
+    return [line if count == 1 else f"{line} ({count} units)" for line, count in lines.items()]
+
+
+def raise_for(plan: Plan, failures: dict[Unit, Failure], experiment: Experiment | None) -> None:
+    if not failures:
+        return
+    lines = _explained(plan, failures)[:10]
+    if len(failures) < len(plan.units):
+        lines.append(
+            f"{len(failures)} of {len(plan.units)} units failed. The others are saved, and the "
+            "same command tries only the failed ones again."
+        )
+    expected = all(failure.expected for failure in failures.values())
+    raise UnitsFailedError("\n".join(lines), expected, experiment)
+
+
+def _publish(
+    plan: Plan, folder: Folder, description: dict[str, Any], units: list[Unit], failures: list[str]
+) -> Experiment:
+    warnings: Counter[str] = Counter()
+
+    def outcome_of(unit: Unit) -> Outcome:
+        outcome = folder.load(unit)
+        warnings.update(outcome.warnings)
+        return outcome
+
+    staged = folder.staging()
+    write_table(results_table(plan, units, outcome_of), staged / TABLE)
+    write_config(plan, staged)
+    fits = {
+        reading.label: folder.fit(unit, number).relative_to(folder.path).as_posix()
+        for unit in units
+        for number, reading in enumerate(unit.job.readings)
+        if unit.job.keeps_results
+    }
+    figures = {name: each.model_dump(exclude_defaults=True) for name, each in plan.figures.items()}
+    manifest = {
+        "kind": KIND,
+        "format": FORMAT,
+        "fingerprint": folder.fingerprint,
+        "title": plan.config.title,
+        "seed": plan.config.seed,
+        "python": platform.python_version(),
+        "warnings": dict(warnings.most_common(100)),
+        "failures": failures,
+        "fits": {label: fits[label] for label in plan.config.methods if label in fits},
+        "figures": figures,
+        **description,
+    }
+    Experiment(staged, manifest).draw()
+    experiment = Experiment(folder.path, manifest)
+    if fits:
+        write_report(
+            experiment.results, plan.config.title, description["versions"], staged / REPORT
+        )
+    folder.publish(staged, manifest)
+    manifest.update(folder.manifest)
+    return experiment

@@ -1,0 +1,64 @@
+"""The JSON Schema of configs, with the names and parameters of the installed components."""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any
+
+from bolasso.base.component import Component
+from bolasso.experiments.config import Config, Range
+from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS
+from bolasso.losses import LOSSES
+from bolasso.registry import KINDS, installed
+from bolasso.specs import Parameter, describe, parameters
+
+
+def config_schema() -> dict[str, Any]:
+    schema = Config.model_json_schema()
+    definitions = schema["$defs"]
+    definitions |= {kind.kind: _components(kind) for kind in KINDS}
+    positive, nothing = {"type": "number", "exclusiveMinimum": 0}, {"type": "null"}
+    grid = [{"type": "integer", "minimum": 1}, {"type": "array"}, Range.model_json_schema()]
+    options: dict[str, list[Any]] = {
+        **{key: [_reference(key)] for key in ("resampler", "rule", "solver")},
+        "alpha": [_reference("criterion"), positive],
+        "alphas": grid,
+        "loss": [{"enum": list(LOSSES)}],
+    }
+    for key, choices in options.items():
+        definitions["Settings"]["properties"][key]["anyOf"] = [*choices, nothing]
+    definitions["Data"]["properties"]["generator"]["anyOf"] = [_reference("generator"), nothing]
+    top = schema["properties"]
+    top["methods"]["additionalProperties"] = {"anyOf": [_reference("Settings"), nothing]}
+    for key in ("metrics", "path_metrics", "design_metrics"):
+        names = {"enum": list(DESIGN_METRICS if key == "design_metrics" else MODEL_METRICS)}
+        top[key]["anyOf"] = [names, {"type": "array", "items": names}, nothing]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _reference(name: str) -> dict[str, str]:
+    return {"$ref": f"#/$defs/{name}"}
+
+
+def _components(kind: type[Component]) -> dict[str, Any]:
+    components = [entry.component for entry in installed().of_kind(kind)]
+    mappings = [
+        {
+            "type": "object",
+            "description": inspect.cleandoc(component.__doc__ or ""),
+            "properties": {
+                "name": {"const": component.name},
+                **{name: _parameter(each) for name, each in parameters(component).items()},
+            },
+            "required": ["name"],
+            "additionalProperties": False,
+        }
+        for component in components
+    ]
+    return {"anyOf": [{"enum": [component.name for component in components]}, *mappings]}
+
+
+def _parameter(parameter: Parameter) -> dict[str, Any]:
+    kind = parameter.nested_kind
+    default = {} if parameter.required else {"default": describe(parameter.default)}
+    return {**(parameter.schema if kind is None else _reference(kind.kind)), **default}

@@ -1,0 +1,161 @@
+"""Where an experiment's data come from: a table, or a generator."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn import datasets
+
+from bolasso.arrays import Floats, Matrix
+from bolasso.base.generator import DataGenerator, Truth
+from bolasso.errors import SettingError
+from bolasso.experiments.config import Data
+from bolasso.registry import installed
+from bolasso.result import Labels
+from bolasso.specs import describe, parameters, resolve, within
+from bolasso.streams import NOISE, TEST_SET, TRUTH, Streams
+from bolasso.tables.reader import from_frame, read_table
+from bolasso.tables.source import TableSource
+from bolasso.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The data of one repetition."""
+
+    X: Matrix
+    y: Floats
+    truth: Truth | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A table, a generator, or a generator that plants a signal on a table's columns."""
+
+    table: Table | None
+    generator: DataGenerator | None
+    same_design: bool
+    seed: int
+
+    def truth(self, repetition: int) -> Truth | None:
+        if self.generator is None:
+            return None
+        if self.same_design or repetition == 0:
+            return self._first_truth
+        return self.generator.truth(Streams(self.seed, (TRUTH,))[repetition])
+
+    @cached_property
+    def _first_truth(self) -> Truth:
+        assert self.generator is not None
+        return self.generator.truth(Streams(self.seed, (TRUTH,))[0])
+
+    def sample(self, repetition: int, loss: str) -> Sample:
+        if (truth := self.truth(repetition)) is not None:
+            rng = Streams(self.seed, (NOISE,))[repetition]
+            return Sample(truth.X, truth.respond(truth.X, rng), truth)
+        assert self.table is not None
+        numbers = self.table.values is not None and loss != "logistic"
+        return Sample(self.table.X, np.asarray(self.table.values if numbers else self.table.y))
+
+    def test_stream(self, repetition: int) -> np.random.Generator:
+        return Streams(self.seed, (TEST_SET,))[repetition]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        n, p = (self._first_truth if self.table is None else self.table).X.shape
+        return int(n), int(p)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        if self.table is not None:
+            return self.table.names
+        return tuple(f"x{column + 1}" for column in range(self.shape[1]))
+
+    def labels(self, loss: str) -> Labels:
+        table = self.table
+        if table is None or self.generator is not None:
+            return Labels(self.names, self.names)
+        classes = table.classes if loss == "logistic" else None
+        return Labels(table.names, table.sources, table.target, classes, table.notes)
+
+    @property
+    def loss(self) -> str:
+        """The loss that the response calls for."""
+        if self.generator is not None:
+            return self._first_truth.loss
+        return "logistic" if self.table is not None and self.table.classes else "squared"
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        """What identifies these data, wherever the file is kept."""
+        generator = None if self.generator is None else describe(self.generator, skip="design")
+        table = None if self.table is None else _fingerprint(self.table)
+        n, p = self.shape
+        drawn = {"generator": generator, "same_design": self.same_design} if generator else {}
+        return {"rows": n, "columns": p, "sha256": table, "seed": self.seed, **drawn}
+
+
+def _fingerprint(table: Table) -> str:
+    X = sparse.csr_array(table.X) if sparse.issparse(table.X) else None
+    design = [table.X] if X is None else [X.data, X.indices.astype(int), X.indptr.astype(int)]
+    groups = None if table.groups is None else table.groups.tolist()
+    labels = [table.names, table.sources, table.target, table.classes, groups]
+    digest = hashlib.sha256(json.dumps(labels, default=str).encode())
+    for array in (*design, table.y, table.values, table.weights, table.unpenalized):
+        digest.update(b"-" if array is None else np.ascontiguousarray(array).data)
+    return digest.hexdigest()
+
+
+def table_options(data: Data) -> dict[str, Any]:
+    return data.model_dump(include=set(TableSource.model_fields), exclude_defaults=True)
+
+
+def load_table(data: Data, folder: Path, standard_input: bytes | None) -> Table | None:
+    options = table_options(data)
+    if data.file is not None and data.dataset is not None:
+        raise SettingError('give "file" or "dataset", not both.', ("dataset",))
+    if data.file is not None:
+        content = standard_input if data.file == "-" else None
+        return read_table(TableSource(**options), folder, content)
+    if data.dataset is not None:
+        unscaled = {"scaled": False} if data.dataset == "diabetes" else {}
+        frame = getattr(datasets, f"load_{data.dataset}")(as_frame=True, **unscaled).frame
+        return from_frame(
+            frame, TableSource(**{"file": data.dataset, "target": "target", **options})
+        )
+    if data.generator is None:
+        raise SettingError('name the data with "file", "dataset" or "generator".')
+    if options:
+        key = next(iter(options))
+        raise SettingError(f'"{key}" is for tables, and these data come from a generator.', (key,))
+    return None
+
+
+def make_source(data: Data, table: Table | None, seed: int) -> Source:
+    generator: DataGenerator | None = None
+    with within("generator"):
+        if data.generator is not None:
+            generator = resolve(DataGenerator, _with_design(data.generator, table))
+        source = Source(table, generator, data.redraw == "noise", seed)
+        source.truth(0)
+    return source
+
+
+def _with_design(spec: Any, table: Table | None) -> Any:
+    """A generator that plants a signal takes the table's columns as its design."""
+    spec = {"name": spec} if isinstance(spec, str) else spec
+    if table is None or not isinstance(spec, dict) or not isinstance(spec.get("name"), str):
+        return spec
+    if "design" not in parameters(installed().find(DataGenerator, spec["name"])):
+        raise SettingError(
+            f'the generator "{spec["name"]}" draws its own design. Remove the table, '
+            'or use "planted".'
+        )
+    return {**spec, "design": table.X}

@@ -1,0 +1,63 @@
+"""Writing files so that a crash leaves either the old one or the new one."""
+
+from __future__ import annotations
+
+import json
+import os
+import uuid
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bolasso.errors import InputError
+
+PARTIAL = ".partial-"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A path to write to, which replaces `path` once the block has succeeded."""
+    partial = path.with_name(f"{PARTIAL}{uuid.uuid4().hex[:8]}{path.suffix}")
+    try:
+        yield partial
+        with partial.open("r+b") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_archive(path: Path, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    """An .npz file of plain arrays and a JSON header. It holds no pickle."""
+    text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+    with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+        for name, array in {"header": text, **arrays}.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+
+
+def read_archive(path: Path) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+    try:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+            arrays = dict(archive)
+        return json.loads(arrays.pop("header").tobytes()), arrays
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
+    except (EOFError, KeyError, ValueError, zipfile.BadZipFile):
+        raise InputError(f"{path} is damaged, or was not written by bolasso.") from None
+
+
+def check_format(header: object, kind: str, newest: int, path: Path) -> None:
+    """Raise unless this is the header of a file of this kind that this release can read."""
+    if not isinstance(header, dict) or header.get("kind") != kind:
+        raise InputError(f"{path} is not a saved {kind}.")
+    if header.get("format") not in range(1, newest + 1):
+        raise InputError(
+            f"{path} has format {header.get('format')}, and this release of bolasso reads up to "
+            f"format {newest}. Upgrade bolasso."
+        )

@@ -1,0 +1,10 @@
+"""The built-in generators."""
+
+from bolasso.base.generator import DataGenerator
+from bolasso.generators.designs import Autoregressive, Paper, Planted
+from bolasso.hooks import hookimpl
+
+
+@hookimpl
+def bolasso_generators() -> list[type[DataGenerator]]:
+    return [Autoregressive, Paper, Planted]

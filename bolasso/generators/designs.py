@@ -1,0 +1,125 @@
+"""The built-in generators' designs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from annotated_types import Ge, Interval
+from numpy.random import Generator
+from scipy import sparse
+
+from bolasso import diagnostics, memory
+from bolasso.arrays import Floats
+from bolasso.base.generator import Truth
+from bolasso.errors import SettingError
+from bolasso.generators.signal import SparseSignal
+from bolasso.scaling import scale_columns
+
+#: Condition (2.3) counts as satisfied below the first value, and as violated above the second.
+SATISFIED, VIOLATED = 0.9, 1.2
+SMALLEST_EIGENVALUE = 0.005
+#: The search for a design gives up after about this many random numbers.
+_PATIENCE = 2 * 10**8
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Gaussian(SparseSignal):
+    n: Annotated[int, Ge(2)] = 200
+    p: Annotated[int, Ge(1)] = 50
+
+    def normal(self, rng: Generator) -> Floats:
+        memory.require(24 * self.n * self.p, f"a design of {self.n:,} x {self.p:,}")
+        return rng.standard_normal((self.p, self.n)).T
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Autoregressive(Gaussian):
+    """Gaussian columns with correlation rho^|i-j|."""
+
+    name = "autoregressive"
+    rho: Annotated[float, Interval(gt=-1, lt=1)] = 0.5
+
+    def design(self, rng: Generator) -> Floats:
+        X = self.normal(rng)
+        X[:, 1:] *= np.sqrt(1 - self.rho**2)
+        for j in range(1, self.p):
+            X[:, j] += self.rho * X[:, j - 1]
+        return X
+
+    def generate(self, rng: Generator) -> Truth:
+        return self.plant(self.design(rng), self.loadings(self.p, rng), self.design)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Paper(Gaussian):
+    """The designs of Bach (2009), drawn until consistency condition (2.3) is as asked.
+
+    A random covariance is GG' for standard normal G, scaled to unit diagonal.
+    """
+
+    name = "paper"
+    n: Annotated[int, Ge(2)] = 1024
+    p: Annotated[int, Ge(1)] = 16
+    snr: Annotated[float, Interval(gt=0)] = 100.0
+    positions: Literal["first", "random"] = "first"
+    covariance: Literal["random", "identity"] = "random"
+    condition: Literal["any", "satisfied", "violated"] = "any"
+
+    def design(self, root: Floats | None, rng: Generator) -> Floats:
+        return self.normal(rng) if root is None else self.normal(rng) @ root
+
+    def generate(self, rng: Generator) -> Truth:
+        for root in self._roots(rng):
+            coef = self.loadings(self.p, rng)
+            # The condition on the covariance itself is a cheap first sieve.
+            if root is not None and not self._as_asked(root, coef):
+                continue
+            X = self.design(root, rng)
+            if self.condition == "any" or self._as_asked(diagnostics.standardized(X), coef):
+                return self.plant(X, coef, partial(self.design, root))
+        raise SettingError(
+            f'found no design with covariance "{self.covariance}" and condition "{self.condition}" '
+            f"for n = {self.n}, p = {self.p} and k = {self.k}. Change one of them.",
+            ("condition",),
+        )
+
+    def _roots(self, rng: Generator) -> Iterator[Floats | None]:
+        """Matrices R whose R'R is an acceptable covariance; None for the identity."""
+        if self.covariance == "identity":
+            yield from repeat(None, min(5000, 1 + _PATIENCE // (self.n * self.p)))
+            return
+        memory.require(32 * self.p**2, f"a covariance of {self.p:,} columns")
+        for _ in range(min(200_000, 1 + _PATIENCE // self.p**3 * 8)):
+            root = rng.standard_normal((self.p, self.p))
+            root /= np.sqrt(np.einsum("ij,ij->j", root, root))
+            if np.linalg.eigvalsh(root.T @ root)[0] >= SMALLEST_EIGENVALUE:
+                yield root
+
+    def _as_asked(self, X: Floats, coef: Floats) -> bool:
+        if self.condition == "any":
+            return True
+        value = diagnostics.consistency(X, coef).value
+        if self.condition == "satisfied":
+            return value < SATISFIED
+        # As in the paper, the weaker assumptions (A5) and (A6) still hold.
+        return value > VIOLATED and diagnostics.local_problem(X, coef).stable
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Planted(SparseSignal):
+    """A signal on the standardized columns of a given design, such as a config's table."""
+
+    name = "planted"
+    design: Any
+
+    def generate(self, rng: Generator) -> Truth:
+        X = self.design if sparse.issparse(self.design) else np.asarray(self.design, dtype=float)
+        if X.ndim != 2:
+            raise SettingError("the design must be a matrix.", ("design",))
+        X, scaling = scale_columns(X, np.ones(X.shape[0]), centre=True, standardize=True)
+        coef = np.zeros(X.shape[1])
+        coef[scaling.factor != 0] = self.loadings(int(np.count_nonzero(scaling.factor)), rng)
+        return self.plant(X, coef)

@@ -1,0 +1,51 @@
+"""The look that all pictures share."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+
+#: Colours that stay distinct under the common kinds of colour blindness.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31")
+FAINT, INK = "#b8bec6", "#333333"
+
+_SETTINGS: Any = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 9.5,
+    "figure.titlesize": 11,
+    "font.size": 9,
+    "grid.color": "#ebedf0",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "bolasso",
+    "text.usetex": False,
+    "text.parse_math": True,
+}
+
+
+@contextmanager
+def applied() -> Iterator[None]:
+    """Use this look for what is drawn and saved in the block."""
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def literal(text: str) -> str:
+    """Users' text in a form that matplotlib draws as it is, and not as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def alpha_axis(ax: Axes) -> None:
+    """Alpha falls from left to right, so models grow in reading order."""
+    ax.set_xscale("log")
+    ax.xaxis.set_inverted(True)
+    ax.set_xlabel("alpha")

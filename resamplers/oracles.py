@@ -1,0 +1,58 @@
+"""The paper's reference schemes, which draw from the true model."""
+
+from dataclasses import dataclass
+
+from numpy.random import Generator
+from scipy import sparse
+
+from bolasso.base.generator import Truth
+from bolasso.base.resampler import Resampler
+from bolasso.dataset import Dataset
+from bolasso.errors import SettingError
+from bolasso.replicates import Replicate
+
+
+class _Oracle(Resampler):
+    def truth(self, data: Dataset) -> Truth:
+        if data.truth is None:
+            raise SettingError(
+                f"{self.title()} draws from the true model, so it needs data from a generator. "
+                'For real data, use "residuals" or "pairs".'
+            )
+        return data.truth
+
+    def check(self, data: Dataset) -> None:
+        self.truth(data)
+
+
+@dataclass(frozen=True)
+class Noise(_Oracle):
+    """Draw new noise on the same design, from a generator's truth (Bach 2009, section 5.2)."""
+
+    name = "noise"
+
+    def draw(self, data: Dataset, rng: Generator) -> Replicate:
+        truth = self.truth(data)
+        return Replicate(response=truth.respond(truth.X, rng)[data.rows])
+
+
+@dataclass(frozen=True)
+class Copies(_Oracle):
+    """Draw independent data sets from a generator's truth (Bach 2009, section 3.1)."""
+
+    name = "copies"
+
+    def check(self, data: Dataset) -> None:
+        if self.truth(data).draw_design is None:
+            raise SettingError(
+                f'{self.title()} needs new designs, and this generator has only one. Use "noise".'
+            )
+
+    def draw(self, data: Dataset, rng: Generator) -> Replicate:
+        truth, scaling, columns = self.truth(data), data.scaling, data.columns
+        assert truth.draw_design is not None
+        X = truth.draw_design(rng)
+        response, X = truth.respond(X, rng)[data.rows], X[:, columns][data.rows]
+        X = X.toarray() if sparse.issparse(X) else X
+        design = (X - scaling.offset[columns]) * scaling.factor[columns]
+        return Replicate(design=design, response=response)
