@@ -38,7 +38,7 @@ def to_utf8(data: bytes, origin: str, source: TableSource, log: Log) -> bytes:
     """Text without a byte-order mark, whose lines end in LF or CRLF."""
     if encoding := source.encoding or _wide_encoding(data):
         data = _decode(data, encoding, origin).encode(errors="replace")
-    _refuse_binary(data, origin)
+    refuse_binary(data, origin)
     if not encoding and not data.isascii():
         data = _from_unmarked(data, origin, source.target or "", log)
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
@@ -69,7 +69,7 @@ def _decode(data: bytes, encoding: str, origin: str) -> str:
         ) from None
 
 
-def _refuse_binary(data: bytes, origin: str) -> None:
+def refuse_binary(data: bytes, origin: str) -> None:
     head = data[:4096]
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > max(1, len(head) / 50):
         raise InputError(

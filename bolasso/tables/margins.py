@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from bolasso.arrays import Mask
+from bolasso.arrays import Integers, Mask
 from bolasso.tables.cells import is_mark, tidy
 from bolasso.tables.grid import Grid
 from bolasso.tables.log import Log, counted, quoted
@@ -13,6 +14,8 @@ from bolasso.tables.numerals import is_number
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 _MOST_FOOTNOTES = 20
+#: Among fewer rows, the last can be the sum of the others by chance.
+_FEWEST_SUMMED = 6
 
 
 def trim(grid: Grid, log: Log) -> Grid:
@@ -28,7 +31,20 @@ def trim(grid: Grid, log: Log) -> Grid:
             break
         log.warn(f"Skipped {grid.place(row)}, which looks like {kind}.")
         wanted[row] = False
+    if len(rows := np.flatnonzero(wanted)) >= _FEWEST_SUMMED and _is_total(grid, rows):
+        log.warn(f"Skipped {grid.place(rows[-1])}, which holds the sums of the rows above.")
+        wanted[rows[-1]] = False
     return grid.take(wanted)
+
+
+def _is_total(grid: Grid, rows: Integers) -> bool:
+    """Whether each number of the last row is the sum of those above. 0 and 1 are so by chance."""
+    last = grid.numbers[rows[-1]]
+    columns = np.flatnonzero(~np.isnan(last))
+    with np.errstate(all="ignore"):
+        sums = (np.nansum(grid.numbers[rows[:-1], column]) for column in columns)
+        equal = all(map(partial(np.isclose, rtol=1e-6, atol=0), sums, last[columns]))
+    return equal and int(np.count_nonzero(~np.isin(last[columns], (0, 1)))) >= 2
 
 
 def _is_blank(grid: Grid, column: int) -> bool:

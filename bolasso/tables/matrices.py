@@ -11,6 +11,7 @@ from scipy import io, sparse
 
 from bolasso.errors import InputError, listing
 from bolasso.tables import content, limits
+from bolasso.tables.decoding import refuse_binary
 from bolasso.tables.frames import frame_grid
 from bolasso.tables.grid import Grid
 
@@ -43,6 +44,7 @@ def read_npz(data: bytes, origin: str) -> Grid:
 
 
 def read_market(data: bytes, origin: str) -> Grid:
+    refuse_binary(data, origin)  # scipy's parser crashes on a zero byte
     with content.damage(origin, "a Matrix Market file"):
         n, p, entries, form, _, _ = io.mminfo(BytesIO(data))
         limits.check_shape(n, p, origin, stored=entries if form == "coordinate" else None)

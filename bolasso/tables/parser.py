@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bolasso.arrays import Floats
-from bolasso.tables import limits
+from bolasso.tables import limits, wide
 from bolasso.tables.cells import MARKS_AMONG_NUMBERS
 from bolasso.tables.grid import Text
 from bolasso.tables.records import Records
@@ -61,7 +61,7 @@ class Parser:
         spare = min(self.width, _SPARE_BYTES // (8 * most))
         numbers, n = np.empty((most, self.width + spare), order="F"), 0
         parts = []
-        for piece in self._each(_typed, na_values=_MARKS):
+        for piece in self._each(self._typed):
             numbers[n : n + len(piece.numbers), : self.width] = piece.numbers
             n += len(piece.numbers)
             parts.append(piece.texts)
@@ -94,29 +94,51 @@ class Parser:
     def _verbatim(self, columns: list[int]) -> dict[int, Text]:
         if not columns:
             return {}
-        parts = self._each(pd.DataFrame.to_numpy, dtype=object, na_filter=False, usecols=columns)
-        cells = np.concatenate([part[1:] for part in parts])
+        options = {"dtype": object, "na_filter": False, "usecols": columns}
+        frames = self._each(lambda rows: self._frame(rows, self.width, **options))
+        cells = np.concatenate([frame.to_numpy()[1:] for frame in frames])
         return {column: Text.of(cells[:, j]) for j, column in enumerate(columns)}
 
-    def _each(self, convert: Callable[[pd.DataFrame], _Part], **options: Any) -> Iterator[_Part]:
+    def _each(self, parse: Callable[[memoryview], _Part]) -> Iterator[_Part]:
         pool = ThreadPoolExecutor(_THREADS)
         try:
-            yield from pool.map(lambda piece: convert(self._frame(piece, options)), self._pieces())
+            yield from pool.map(parse, self._pieces())
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _frame(self, piece: memoryview, options: dict[str, Any]) -> pd.DataFrame:
+    def _typed(self, rows: memoryview) -> _Piece:
+        is_wide = self.width >= wide.WIDE and self.body.separator != " "
+        return (is_wide and self._recut(rows)) or self._columnwise(rows, self.width)
+
+    def _columnwise(self, rows: memoryview | bytes, width: int) -> _Piece:
+        return _piece_of(self._frame(rows, width, na_values=_MARKS))
+
+    def _recut(self, rows: memoryview) -> _Piece | None:
+        """Rows of a wide table, if all but their outer columns hold numbers."""
+        separator, edge = self.body.separator.encode(), wide.EDGE
+        if (cut := wide.recut(bytes(rows), separator, self.width)) is None:
+            return None
+        outer, batches = self._columnwise(cut[0], 2 * edge), []
+        for batch in wide.stacked(cut[1], separator):
+            if (cells := self._columnwise(batch, 1)).texts:
+                return None
+            batches.append(cells.numbers.reshape(-1, self.width - 2 * edge))
+        numbers = np.block([outer.numbers[:, :edge], np.vstack(batches), outer.numbers[:, edge:]])
+        columns = [*range(edge), *range(self.width - edge, self.width)]
+        return _Piece(numbers, {columns[j]: text for j, text in outer.texts.items()})
+
+    def _frame(self, rows: memoryview | bytes, width: int, **options: Any) -> pd.DataFrame:
         try:
-            return self._read(piece, options)
+            return self._read(rows, width, options)
         except pd.errors.ParserError:
             self.overflowed = True
-            return self._read(piece, {"usecols": range(self.width), **options})
+            return self._read(rows, width, {"usecols": range(width), **options})
 
-    def _read(self, piece: memoryview, options: dict[str, Any]) -> pd.DataFrame:
-        """The piece below a row of zeros, which fixes the width and keeps True from being bool."""
+    def _read(self, rows: memoryview | bytes, width: int, options: dict[str, Any]) -> pd.DataFrame:
+        """The rows below one of zeros, which fixes the width and keeps True from being bool."""
         separator = self.body.separator
-        zeros = separator.join("0" * self.width).encode() + b"\n"
-        text = b"".join((zeros, piece, b"\n"))
+        zeros = separator.join("0" * width).encode() + b"\n"
+        text = b"".join((zeros, rows, b"\n"))
         frame: pd.DataFrame = pd.read_csv(
             BytesIO(text),
             sep=r"\s+" if separator == " " else separator,
@@ -148,7 +170,7 @@ class Parser:
         return self.end if found < 0 else found
 
 
-def _typed(frame: pd.DataFrame) -> _Piece:
+def _piece_of(frame: pd.DataFrame) -> _Piece:
     """The frame's cells, without its first row."""
     kinds = np.array([dtype.kind for dtype in frame.dtypes])
     others = np.flatnonzero(~np.isin(kinds, ("f", "i"))).tolist()

@@ -13,7 +13,7 @@ from bolasso.tables.content import Bytes
 
 #: In order of preference: a comma or a space is often part of a cell.
 _SEPARATORS = "\t;|, "
-_DECLARATION = re.compile(rb'"?sep=([\t -~])"?[,;\t]*\r?\n', re.IGNORECASE)
+_DECLARATION = re.compile(rb'"?sep=([\t !#-/:-@^|~])"?[,;\t]*\r?\n', re.IGNORECASE)
 
 
 class Record(NamedTuple):

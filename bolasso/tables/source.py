@@ -1,6 +1,7 @@
 """Where a table is, and what to take from it."""
 
 import codecs
+import string
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -70,8 +71,8 @@ class TableSource(BaseModel):
         if given is None:
             return None
         separator = _SEPARATOR_NAMES.get(given.lower(), given)
-        if len(separator) != 1 or not separator.isascii() or separator in '"\r\n\0':
-            raise ValueError('the separator must be one ASCII character, "tab" or "space"')
+        if separator not in set(string.punctuation + " \t") - {'"'}:
+            raise ValueError('the separator must be one punctuation mark, "tab" or "space"')
         return separator
 
     @field_validator("encoding")

@@ -15,8 +15,8 @@ def test_indicators_take_the_place_of_their_column(read, csv_of):
 
 @pytest.mark.parametrize("label", ["NA", "None", "-"])
 def test_a_category_that_looks_missing_survives(read, csv_of, label):
-    table = read(csv_of(c=[label, "EU", "EU", label, "EU"]), missing="drop")
-    assert table.X[:, table.names.index(f"c={label}")].tolist() == [1, 0, 0, 1, 0]
+    table = read(csv_of(c=[label, "EU", "EU", label, "EU", "AS"]), missing="drop")
+    assert table.X[:, table.names.index(f"c={label}")].tolist() == [1, 0, 0, 1, 0, 0]
 
 
 def test_answers_merge_across_letter_case_and_other_labels_do_not(read, csv_of, said):

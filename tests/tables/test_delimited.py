@@ -224,10 +224,21 @@ def test_a_word_far_down_is_found(refusal, csv_of):
     assert 'line 902, column "a"' in refusal(csv_of(a=[*np.arange(900) / 7, "oops", 1]))
 
 
-def test_a_wide_table(read):
-    values = np.random.default_rng(0).normal(size=(5, 4001)).round(5)
-    names = [f"g{j}" for j in range(4000)]
-    rows = [[*names, "y"], *values.tolist()]
-    table = read("\n".join(",".join(map(str, row)) for row in rows))
+def test_a_row_of_sums_is_skipped(read, said):
+    table = read("a,b,y\n1,5,2\n4,3,7\n2,2,1\n8,1,5\n3,6,9\n18,,24\n")
+    assert table.y.tolist() == [2, 7, 1, 5, 9]
+    assert "Skipped line 7" in said(table, "warning")
+
+
+@pytest.mark.parametrize("middle", ["2.5", "NA", "", '"2.5"', "$2.5"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\n\n"])
+def test_a_wide_table(read, middle, end):
+    values = np.random.default_rng(0).normal(size=(3, 1100)).round(5)
+    values[:, 600] = [2, 2.5, 3]
+    names = [f"g{j}" for j in range(1100)]
+    rows = [[f'"s{i}"', *row, "uvu"[i]] for i, row in enumerate(values.tolist())]
+    rows[1][601] = middle
+    table = read(end.join(",".join(map(str, row)) for row in [["", *names, "y"], *rows]))
     assert table.names == tuple(names)
-    assert np.array_equal(table.X, values[:, :-1])
+    assert np.array_equal(table.X, values)
+    assert table.y.tolist() == [0, 1, 0]

@@ -182,6 +182,12 @@ def test_arrays_that_are_no_tables(refusal, saved):
     assert "cut short" in refusal(saved(np.save, X)[:-8])
 
 
+def test_a_damaged_matrix_market_file(refusal):
+    market = "%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 3\n2 2 1\n"
+    assert "line 3: a zero byte" in refusal(market.replace("3\n", "3\0"))
+    assert "cut short" in refusal(market[:-6])
+
+
 def test_sparse_indices_out_of_range(refusal, saved):
     parts = {"data": [1.0], "indices": [99], "indptr": [0, 1, 1], "shape": [2, 2]}
     assert "cannot be read as an npz file" in refusal(saved(np.savez, format=b"csr", **parts))
