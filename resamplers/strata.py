@@ -70,7 +70,7 @@ def _split(labels: Integers) -> list[Integers]:
 
 
 def _classes(data: Dataset) -> Integers:
-    return (data.y > 0).astype(int) * (data.loss.name == "logistic")
+    return np.asarray((data.y > 0) & (data.loss.name == "logistic"), dtype=int)
 
 
 def _rows(data: Dataset) -> Units:

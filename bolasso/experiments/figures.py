@@ -89,7 +89,8 @@ def _drawn(table: pd.DataFrame, spec: Figure, found: list[_Panel]) -> mpl_figure
 def _draw_panel(ax: Axes, spec: Figure, panel: _Panel, table: pd.DataFrame) -> None:
     rows, metric = panel.rows, METRICS[panel.metric]
     grid = _pivot(rows, spec, panel.metric)
-    if spec.only_where is not None:
+    # A probability has a value everywhere. Other means may rest on too few repetitions.
+    if spec.only_where is not None and not metric.share:
         enough = _pivot(rows, spec, spec.only_where.metric).reindex_like(grid)
         grid = grid.where(enough >= spec.only_where.at_least)
     if "variable" in (spec.x, spec.by):

@@ -148,7 +148,8 @@ cdef class Lane:
                 )
             objections += objects
             self.scratch.candidates[i].column = j
-            self.scratch.candidates[i].urgency = objects + gradient / (gradient + threshold + 1e-300)
+            gradient /= gradient + threshold + 1e-300
+            self.scratch.candidates[i].urgency = objects + gradient
         for i in range(self.problem.rows.size):
             residual[numbers[i]] = 0
         return objections
