@@ -1,9 +1,10 @@
-# Every target first makes .venv, installs what it needs there, and builds the kernel.
+# A target first makes .venv, installs what it needs there, and builds the kernel.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 BUILD := pyproject.toml setup.py $(wildcard solvers/*.pyx solvers/kernel/* resamplers/*.pyx)
 
-.PHONY: run test lint paper bench clean
+.PHONY: run test lint paper bench installs all-pythons lowest clean
 
 run: .venv/built
 	$(BIN)/bolasso run configs/quickstart.yaml
@@ -14,7 +15,7 @@ test: .venv/with-dev
 lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint solvers/*.pyx solvers/kernel/*.pxi resamplers/*.pyx
+	$(BIN)/cython-lint solvers/*.pyx solvers/kernel/*.pxi resamplers/*.pyx
 	$(BIN)/mypy
 
 paper: .venv/built
@@ -23,16 +24,30 @@ paper: .venv/built
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks.speed
 
+# These three work on the last commit, in temporary environments.
+installs:
+	PYTHON="$(PYTHON)" bash .ci/installs
+
+all-pythons:
+	bash .ci/installs 3.11 3.12 3.13
+
+lowest:
+	bash .ci/lowest
+
 clean:
 	rm -rf .venv build dist *.egg-info solvers/*.so resamplers/*.so
 
-$(BIN)/pip:
-	$(PYTHON) -m venv .venv
+.venv/made:
+	@bash .ci/prerequisites "$(PYTHON)"
+	"$(PYTHON)" -m venv .venv
+	@touch $@
 
-.venv/built: $(BUILD) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
-	touch $@
+.venv/built: $(BUILD) | .venv/made
+	@echo "Installing into .venv and compiling the kernel. This takes a minute or two."
+	$(INSTALL) --editable .
+	@touch $@
 
-.venv/with-%: $(BUILD) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
-	touch .venv/built $@
+.venv/with-%: $(BUILD) | .venv/made
+	@echo "Installing into .venv and compiling the kernel. This takes a minute or two."
+	$(INSTALL) --editable ".[$*]"
+	@touch .venv/built $@
