@@ -16,8 +16,14 @@ from typing import IO, TypeAlias
 from bolasso.errors import InputError, SettingError, listing, suggestion
 from bolasso.tables import limits
 
-#: A large file is mapped into memory, which saves a copy if it is plain text.
-Bytes: TypeAlias = bytes | mmap
+
+class MappedFile(mmap):
+    """A large file, mapped into memory. That saves a copy if it is plain text."""
+
+    path: Path
+
+
+Bytes: TypeAlias = bytes | MappedFile
 
 _WORTH_MAPPING = 2**22
 _BLOCK = 2**24
@@ -39,7 +45,9 @@ def load(folder: Path, origin: str, option: str) -> Bytes:
         with path.open("rb") as stream:
             if size >= _WORTH_MAPPING:
                 with suppress(OSError):
-                    return mmap(stream.fileno(), 0, access=ACCESS_READ)
+                    mapped = MappedFile(stream.fileno(), 0, access=ACCESS_READ)
+                    mapped.path = path.absolute()
+                    return mapped
             return _drain(stream, origin)
     except InputError:
         raise

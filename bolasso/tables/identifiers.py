@@ -69,9 +69,11 @@ def _kind(name: str, values: Floats, row_names: bool) -> str | None:
     if _ID.fullmatch(words):
         levels = len(np.unique(values))
         return "identifiers" if levels > 0.9 * len(values) else "doubtful" if levels > 2 else None
-    steps = np.diff(values)
-    counts = len(steps) > 0 and (steps > 0).all() and values[-1] <= 1.5 * len(values)
-    if not counts or values[0] < 0:
+    if (
+        values.min() < 0
+        or values[-1] > 1.5 * len(values)
+        or ((steps := np.diff(values)) <= 0).any()
+    ):
         return None
     if (
         name != "?"

@@ -88,7 +88,8 @@ class Gaps:
         grid, columns = self.grid, np.flatnonzero(numeric & (self.counts > 0))
         for column in columns.tolist():
             values = grid.values(column)
-            entries.fill(grid.numbers, column, float(np.median(values[~np.isnan(values)])))
+            halves = values[~np.isnan(values)] / 2  # the mean of two huge values would overflow
+            entries.fill(grid.numbers, column, 2 * float(np.median(halves)))
         if len(columns):
             worst = columns[np.argsort(-self.counts[columns], kind="stable")]
             rows = len(np.unique(self.rows[numeric[self.columns]]))

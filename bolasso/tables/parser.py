@@ -1,11 +1,14 @@
 """Running pandas' parser over the rows of a text, piece by piece and on several threads."""
 
 import os
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +16,7 @@ import pandas as pd
 from bolasso.arrays import Floats
 from bolasso.tables import limits, wide
 from bolasso.tables.cells import MARKS_AMONG_NUMBERS
+from bolasso.tables.content import MappedFile
 from bolasso.tables.grid import Text
 from bolasso.tables.records import Records
 
@@ -32,15 +36,16 @@ _THREADS = 1 if _OLD_PANDAS else min(6, os.cpu_count() or 1)
 #: Larger integers lose digits as floats, so they are kept as text: they may be labels.
 _LARGEST_EXACT = 2**53
 
+_Task = TypeVar("_Task")
 _Part = TypeVar("_Part")
+#: The columns that are not numeric. One whose text pandas has altered is None.
+_Texts: TypeAlias = dict[int, Text | None]
 
 
 @dataclass(frozen=True)
 class _Piece:
-    """Parsed rows. A column that is not numeric is in `texts`, as None if its text was altered."""
-
     numbers: Floats
-    texts: dict[int, Text | None]
+    texts: _Texts
 
 
 class Parser:
@@ -59,12 +64,8 @@ class Parser:
         most = self._count(b"\n") + 1
         limits.check_shape(most, self.width, self.body.origin)
         spare = min(self.width, _SPARE_BYTES // (8 * most))
-        numbers, n = np.empty((most, self.width + spare), order="F"), 0
-        parts = []
-        for piece in self._each(self._typed):
-            numbers[n : n + len(piece.numbers), : self.width] = piece.numbers
-            n += len(piece.numbers)
-            parts.append(piece.texts)
+        numbers = np.empty((most, self.width + spare), order="F")
+        n, parts = self._fill_from_file(numbers) or self._fill_from_pieces(numbers)
         texts, again = {}, set(as_text)
         for column in set().union(*parts):
             found = [text for part in parts if (text := part.get(column))]
@@ -73,8 +74,38 @@ class Parser:
             else:
                 again.add(column)
         texts |= self._verbatim(sorted(again))
-        numbers[:, list(texts)] = np.nan
+        numbers[:n, list(texts)] = np.nan
         return numbers[:n], dict(sorted(texts.items()))
+
+    def _fill_from_pieces(self, numbers: Floats) -> tuple[int, list[_Texts]]:
+        n, parts = 0, []
+        for piece in _in_threads(self._typed, self._pieces()):
+            numbers[n : n + len(piece.numbers), : self.width] = piece.numbers
+            n += len(piece.numbers)
+            parts.append(piece.texts)
+        return n, parts
+
+    def _fill_from_file(self, numbers: Floats) -> tuple[int, list[_Texts]] | None:
+        """Fill `numbers` from a regular file, which pandas itself spreads over threads faster."""
+        frame = self._whole_file()
+        blank_lines = max(0, self.body.data[self.end :].count(b"\n") - 1)
+        if frame is None or frame.shape != (len(numbers) + blank_lines, self.width):
+            return None
+        columns = [column.iloc[: len(numbers)] for _, column in frame.items()]
+        found = _in_threads(lambda j: _copy(columns[j], numbers[:, j]), range(self.width))
+        return len(numbers), [{j: text for j, texts in enumerate(found) for text in texts}]
+
+    def _whole_file(self) -> pd.DataFrame | None:
+        data = self.body.data
+        if _OLD_PANDAS or not isinstance(data, MappedFile) or self.width >= wide.WIDE:
+            return None
+        if any(line.count(b'"') % 2 for line in data[: self.body.offset].split(b"\n")):
+            return None  # pandas would skip rows, and not lines
+        with suppress(ValueError, OSError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # such columns are read again
+            options = {"skiprows": self.body.line - 1, "compression": None, "na_values": _MARKS}
+            return self._read_csv(data.path, data.find(b" ", self.body.offset) >= 0, options)
+        return None
 
     def may_be_ragged(self, numbers: Floats, texts: dict[int, Text]) -> bool:
         """Whether a row was cut, or may have been padded, which pandas does silently."""
@@ -95,16 +126,9 @@ class Parser:
         if not columns:
             return {}
         options = {"dtype": object, "na_filter": False, "usecols": columns}
-        frames = self._each(lambda rows: self._frame(rows, self.width, **options))
+        frames = _in_threads(lambda rows: self._frame(rows, self.width, **options), self._pieces())
         cells = np.concatenate([frame.to_numpy()[1:] for frame in frames])
         return {column: Text.of(cells[:, j]) for j, column in enumerate(columns)}
-
-    def _each(self, parse: Callable[[memoryview], _Part]) -> Iterator[_Part]:
-        pool = ThreadPoolExecutor(_THREADS)
-        try:
-            yield from pool.map(parse, self._pieces())
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     def _typed(self, rows: memoryview) -> _Piece:
         is_wide = self.width >= wide.WIDE and self.body.separator != " "
@@ -136,18 +160,21 @@ class Parser:
 
     def _read(self, rows: memoryview | bytes, width: int, options: dict[str, Any]) -> pd.DataFrame:
         """The rows below one of zeros, which fixes the width and keeps True from being bool."""
+        text = b"\n".join((self.body.separator.join("0" * width).encode(), rows, b""))
+        return self._read_csv(BytesIO(text), b" " in text, {"low_memory": False, **options})
+
+    def _read_csv(
+        self, file: Path | BytesIO, spaced: bool, options: dict[str, Any]
+    ) -> pd.DataFrame:
         separator = self.body.separator
-        zeros = separator.join("0" * width).encode() + b"\n"
-        text = b"".join((zeros, rows, b"\n"))
         frame: pd.DataFrame = pd.read_csv(
-            BytesIO(text),
+            file,
             sep=r"\s+" if separator == " " else separator,
             decimal="." if self.decimal == separator else self.decimal,
             header=None,
-            skipinitialspace=b" " in text,
+            skipinitialspace=spaced,
             skip_blank_lines=False,
             keep_default_na=False,
-            low_memory=False,
             **{**options, **_EXACT},
         )
         return frame
@@ -170,11 +197,27 @@ class Parser:
         return self.end if found < 0 else found
 
 
+def _in_threads(work: Callable[[_Task], _Part], tasks: Iterable[_Task]) -> Iterator[_Part]:
+    pool = ThreadPoolExecutor(_THREADS)
+    try:
+        yield from pool.map(work, tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _copy(column: pd.Series, out: Floats) -> list[Text | None]:
+    """Copy a column of numbers into `out`, or return its text."""
+    if column.dtype.kind not in "fi":
+        return [_unaltered(column)]
+    out[:] = column.to_numpy()
+    return [None] if column.dtype.kind == "i" and abs(out).max() >= _LARGEST_EXACT else []
+
+
 def _piece_of(frame: pd.DataFrame) -> _Piece:
     """The frame's cells, without its first row."""
     kinds = np.array([dtype.kind for dtype in frame.dtypes])
     others = np.flatnonzero(~np.isin(kinds, ("f", "i"))).tolist()
-    texts = {column: _unaltered(frame[column]) for column in others}
+    texts = {column: _unaltered(frame[column].iloc[1:]) for column in others}
     if others:
         frame = frame.drop(columns=others).reindex(columns=frame.columns)
     numbers = frame.to_numpy(float)[1:]
@@ -185,7 +228,7 @@ def _piece_of(frame: pd.DataFrame) -> _Piece:
 
 def _unaltered(column: pd.Series) -> Text | None:
     """The text, unless pandas took a cell for a number or for missing: NA can be a label."""
-    codes, labels = pd.factorize(column.iloc[1:])
+    codes, labels = pd.factorize(column)
     if codes.min() < 0 or pd.api.types.infer_dtype(labels) != "string":
         return None
     return Text(codes, labels.tolist())

@@ -97,8 +97,19 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(read, form, target):
 def test_the_answer_does_not_depend_on_the_pieces(read, form, monkeypatch):
     monkeypatch.setattr(parser, "_PIECE", 1)
     monkeypatch.setattr(parser, "_BYTES_PER_COLUMN", 0)
-    monkeypatch.setattr(content, "_WORTH_MAPPING", 1)
     assert_clean(read(FORMS[form]))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_plain_text_in_a_mapped_file_reads_like_any_other(read, form, monkeypatch):
+    text = FORMS[form] if isinstance(FORMS[form], str) else CLEAN
+    text = text.encode("ascii", errors="ignore")
+    expected = read(text)
+    monkeypatch.setattr(content, "_WORTH_MAPPING", 1)
+    table = read(text, file="mapped.csv.gz")
+    assert (table.names, table.notes) == (expected.names, expected.notes)
+    assert np.array_equal(table.X, expected.X)
+    assert np.array_equal(table.y, expected.y)
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
