@@ -1,18 +1,77 @@
-"""A result as a tidy table."""
+"""A result arranged for reading: as a tidy table, by source column, and beside others."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from bolasso.arrays import Floats, Integers
 from bolasso.errors import InputError
-from bolasso.result import Result
+from bolasso.result import Note, Result
 
 #: A variable that was left out is a near miss from this frequency on.
 NEAR = 0.25
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    frequency: float
+    #: From the refit, in the data's units; 0 unless it is selected.
+    coefficient: float
+    selected: bool
+
+
+@dataclass(frozen=True)
+class Group:
+    """Some of the variables that one column of the table gave."""
+
+    source: str
+    #: How many variables that column gave in all.
+    size: int
+    variables: tuple[Variable, ...]
+
+
+def is_resampled(result: Result) -> bool:
+    """Whether frequencies say anything that the support does not."""
+    return result.record.n_replicates > 1
+
+
+def all_notes(result: Result) -> tuple[Note, ...]:
+    return (*result.labels.notes, *result.notes)
+
+
+def variables(result: Result, columns: Integers) -> list[Variable]:
+    frequency, coef, support = result.frequency, result.coef, result.support
+    return [
+        Variable(result.names[j], float(frequency[j]), float(coef[j]), bool(support[j]))
+        for j in columns
+    ]
+
+
+def by_source(result: Result, columns: Integers) -> list[Group]:
+    sources, members = result.labels.sources, dict[str, list[Variable]]()
+    for column, variable in zip(columns, variables(result, columns), strict=True):
+        members.setdefault(sources[column], []).append(variable)
+    sizes = Counter(sources)
+    return [Group(source, sizes[source], tuple(found)) for source, found in members.items()]
+
+
+def side_by_side(results: Mapping[str, Result]) -> list[tuple[str, list[bool]]]:
+    """Each variable that any of the results selects, and which of them do."""
+    supports = np.array([result.support for result in results.values()])
+    names = next(iter(results.values())).names
+    return [(names[j], supports[:, j].tolist()) for j in np.flatnonzero(supports.any(axis=0))]
+
+
+def ranking(result: Result) -> Integers:
+    """The selected variables, and then all others that a replicate selects, by frequency."""
+    standing = np.nan_to_num(result.frequency) + 2 * result.support
+    return np.argsort(-standing, kind="stable")[: np.count_nonzero(standing)]
 
 
 def replicate_coefficients(result: Result, columns: Integers) -> Floats:

@@ -6,6 +6,7 @@ from bolasso.command.check import check, schema
 from bolasso.command.exits import Group
 from bolasso.command.plugins import plugins
 from bolasso.command.run import draw, run
+from bolasso.command.select import select
 
 
 @click.group(cls=Group, context_settings={"help_option_names": ["-h", "--help"]})
@@ -14,5 +15,5 @@ def main() -> None:
     """Find the variables that belong in a regression, with the bootstrapped Lasso."""
 
 
-for command in (run, check, draw, plugins, schema):
+for command in (select, run, check, draw, plugins, schema):
     main.add_command(command)

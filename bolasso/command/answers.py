@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from bolasso.command.terminal import remark, say, say_table
+from bolasso.command.terminal import remark, say, say_prose, say_table
 from bolasso.errors import listing
 from bolasso.experiments.metrics import METRICS
 from bolasso.experiments.stored import Experiment
 from bolasso.experiments.table import TAIL
-from bolasso.result import Result
-from bolasso.summary import near_misses
+from bolasso.report import wording
+from bolasso.result import Note, Result
+from bolasso.summary import all_notes, by_source, is_resampled, side_by_side
 
 _ROWS = 40
 
@@ -27,60 +28,60 @@ def show_experiment(experiment: Experiment) -> None:
         _show_means(experiment)
         for text, count in list(experiment.manifest["warnings"].items())[:3]:
             remark(f"Warning, in {count} of the fits: {text}", warning=True)
+    show_saved(experiment)
+
+
+def show_saved(experiment: Experiment) -> None:
     remark(f"Saved in {experiment.path}: {listing(experiment.manifest['files'], limit=8)}")
 
 
 def show_results(results: Mapping[str, Result]) -> None:
     for label, result in results.items():
-        show_result(label, result)
-    if len(results) > 1:
-        _show_side_by_side(results)
-    show_notes(results)
+        show_result(result, label)
+    if len(results) > 1 and (rows := side_by_side(results)):
+        say("Side by side", bold=True)
+        cells = ([name, *("yes" if each else "-" for each in held)] for name, held in rows)
+        say_table(["variable", *results], cells)
+        say()
+    show_notes(note for each in results.values() for note in all_notes(each))
 
 
-def show_result(label: str, result: Result) -> None:
-    resampled, index = result.record.n_replicates > 1, result.choice.alpha_index
-    headline = f"{label}: {result.refit.k} of {len(result.names)} variables"
-    if index is not None:
-        headline += f", at alpha {result.alpha:.4g}"
-    if resampled and result.threshold is not None:
-        headline += (
-            f" and threshold {result.threshold:g} of {result.record.n_replicates} replicates"
-        )
-    say(headline, bold=True)
-    frequency, coef = result.frequency, result.coef
+def show_result(result: Result, label: str = "") -> None:
+    say_prose(f"{label}: " * bool(label) + wording.headline(result), bold=True)
+    say_prose(wording.task(result))
+    say()
     if result.refit.k:
-        say_table(
-            ["variable", "frequency", "coefficient"],
-            (
-                [result.names[j], f"{frequency[j]:.2f}", f"{coef[j]:.5g}"]
-                for j in result.refit.support
-            ),
-        )
-    if resampled:
-        misses = (f"{result.names[j]} ({frequency[j]:.2f})" for j in near_misses(result))
-        say(f"  Near misses: {', '.join(misses) or 'none'}")
-        say(f"  Strict intersection at this alpha: {listing(result.intersection, 20) or 'empty'}")
-        say(f"  Plain Lasso at this alpha: {listing(result.lasso, 20) or 'empty'}")
+        _show_variables(result)
+        say()
+    say_prose(wording.decision(result))
+    for topic, names in wording.comparisons(result).items():
+        say_prose(f"{topic}: {names}")
     say()
 
 
-def _show_side_by_side(results: Mapping[str, Result]) -> None:
-    supports = np.array([result.support for result in results.values()])
-    names = next(iter(results.values())).names
-    rows = [
-        [names[j], *("yes" if held else "-" for held in supports[:, j])]
-        for j in np.flatnonzero(supports.any(axis=0))
-    ]
-    if rows:
-        say("Side by side", bold=True)
-        say_table(["variable", *results], rows)
-        say()
+def _show_variables(result: Result) -> None:
+    rows = [["variable", "frequency", "coefficient"]]
+    for group in by_source(result, result.refit.support):
+        heading = wording.group_heading(group)
+        rows += [[heading, "", ""]] * bool(heading)
+        rows += (
+            [
+                "  " * bool(heading) + each.name,
+                wording.share(each.frequency),
+                wording.number(each.coefficient),
+            ]
+            for each in group.variables
+        )
+    if result.data.fit_intercept:
+        rows.append(["(intercept)", "", wording.number(result.intercept)])
+    if not is_resampled(result):
+        rows = [[name, coefficient] for name, _, coefficient in rows]
+    say_table(rows[0], rows[1:])
 
 
-def show_notes(results: Mapping[str, Result]) -> None:
-    notes = [note for each in results.values() for note in (*each.labels.notes, *each.notes)]
-    for note in dict.fromkeys(notes):
+def show_notes(notes: Iterable[Note]) -> None:
+    """Each note once. Warnings come last, where they stay on the screen."""
+    for note in sorted(dict.fromkeys(notes), key=lambda note: note.level != "info"):
         warning = note.level != "info"
         remark(f"{'Warning' if warning else 'Note'}: {note}", warning)
 

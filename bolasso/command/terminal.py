@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -13,19 +15,42 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemaining
 
 from bolasso.errors import printable
 
+#: A longer cell overflows its column, so that it does not push the other rows apart.
+_WIDEST = 48
+
 
 def say(text: str = "", bold: bool = False) -> None:
     click.secho(printable(text), bold=bold or None)
 
 
+def say_prose(text: str, bold: bool = False) -> None:
+    click.secho(_wrapped(text, sys.stdout.isatty()), bold=bold or None)
+
+
 def remark(text: str, warning: bool = False) -> None:
-    click.secho(printable(text), err=True, fg="yellow" if warning else None)
+    click.secho(_wrapped(text, sys.stderr.isatty()), err=True, fg="yellow" if warning else None)
+
+
+def _wrapped(text: str, on_terminal: bool) -> str:
+    """Broken between words for a terminal. In a file or a pipe, it stays one line."""
+    if not on_terminal:
+        return printable(text)
+    return textwrap.fill(
+        printable(text),
+        min(shutil.get_terminal_size().columns, 100),
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
     """Aligned columns: text first, and then numbers. No cell is ever cut or read as markup."""
     lines = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    widths = [
+        max((width for width in map(cell_len, column) if width <= _WIDEST), default=0)
+        for column in zip(*lines, strict=True)
+    ]
     for number, line in enumerate(lines):
         cells = []
         for place, (cell, width) in enumerate(zip(line, widths, strict=True)):

@@ -1,1 +1,26 @@
-"""Pictures of a result."""
+"""Pictures of a result.
+
+Each function takes a fitted estimator or a Result, and an optional matplotlib Axes, and returns
+the Axes. The functions load on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bolasso.plots.coefficients import plot_coefficients as plot_coefficients
+    from bolasso.plots.consistency import plot_consistency as plot_consistency
+    from bolasso.plots.criterion import plot_criterion as plot_criterion
+    from bolasso.plots.frequencies import plot_frequencies as plot_frequencies
+
+__all__ = ["plot_coefficients", "plot_consistency", "plot_criterion", "plot_frequencies"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'bolasso.plots' has no attribute {name!r}")
+    return getattr(import_module(f"bolasso.plots.{name.removeprefix('plot_')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

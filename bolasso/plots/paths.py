@@ -14,7 +14,6 @@ from bolasso.plots import style
 
 #: At most this many variables are named, and this many others are drawn.
 _NAMED, _OTHERS = 12, 300
-_LONGEST_NAME = 28
 
 
 def draw_paths(
@@ -49,14 +48,14 @@ def draw_paths(
         )[0]
         for i, j in enumerate(order[:count])
     ]
-    labels = [f" {style.literal(shortened(names[j]))}" for j in order[:count]]
+    labels = [f" {style.name_label(names[j])}" for j in order[:count]]
     for colour, members, words in (
         (style.INK, selected.sum() - count, "more selected"),
         (style.FAINT, (~selected).sum(), "not selected"),
     ):
         if members:
             handles.append(Line2D([], [], color=colour, linewidth=0.9))
-            labels.append(f" {members} {words}")
+            labels.append(f" {members:,} {words}")
     if alpha is not None and np.isfinite(alpha):
         handles.append(ax.axvline(alpha, color=style.INK, linestyle="--", linewidth=0.9))
         labels.append(" chosen alpha")
@@ -65,9 +64,4 @@ def draw_paths(
         labels.append(" threshold")
     style.alpha_axis(ax)
     ax.autoscale_view()
-    ax.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
-
-
-def shortened(name: str) -> str:
-    name = " ".join(name.split())
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}…{name[-8:]}"
+    style.legend_beside(ax, handles, labels)

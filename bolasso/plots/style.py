@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+
+from bolasso.errors import printable
 
 #: Colours that stay distinct under the common kinds of colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31")
 FAINT, INK = "#b8bec6", "#333333"
+_LONGEST_NAME = 28
 
 _SETTINGS: Any = {
     "axes.grid": True,
@@ -42,6 +46,26 @@ def applied() -> Iterator[None]:
 def literal(text: str) -> str:
     """Users' text in a form that matplotlib draws as it is, and not as mathematics."""
     return text.replace("$", r"\$")
+
+
+def name_label(name: str) -> str:
+    """A variable's name on one line. A long one keeps both ends, since either may tell it apart."""
+    name = printable(" ".join(name.split()))
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[: _LONGEST_NAME - 11]}…{name[-10:]}"
+    return literal(name)
+
+
+def legend_beside(ax: Axes, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+    ax.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
+
+
+def variable_axis(ax: Axes, names: Sequence[str]) -> None:
+    """One row for each variable, the first on top."""
+    ax.set_yticks(range(len(names)), map(name_label, names))
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.grid(False, axis="y")
 
 
 def alpha_axis(ax: Axes) -> None:

@@ -1,1 +1,1 @@
-"""A result as an HTML page."""
+"""A result in words, and as an HTML page."""

@@ -1,18 +1,53 @@
-"""A result as HTML."""
+"""A result as HTML: the report, and the display in a notebook."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
-from html import escape
+from functools import cache
 from pathlib import Path
 
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from bolasso import summary
+from bolasso.errors import printable
+from bolasso.report import wording
+from bolasso.report.methods import methods_paragraph
 from bolasso.result import Result
 
 
 def notebook_display(result: Result) -> str:
-    return f"<pre>{escape(repr(result))}</pre>"
+    return _templates().get_template("notebook.html").render(result=result)
 
 
 def write_report(
     results: Mapping[str, Result], title: str | None, versions: Mapping[str, str], path: Path
 ) -> None:
-    parts = [f"<h2>{escape(label)}</h2>{notebook_display(each)}" for label, each in results.items()]
-    path.write_text('<!doctype html><meta charset="utf-8">' + "".join(parts), encoding="utf-8")
+    """Write one self-contained page on these results, which are all for the same table."""
+    from bolasso.report.pictures import pictures  # a notebook's display needs no matplotlib
+
+    page = (
+        _templates()
+        .get_template("report.html")
+        .render(
+            title=title,
+            results=results,
+            pictures={label: pictures(result) for label, result in results.items()},
+            methods={label: methods_paragraph(each, versions) for label, each in results.items()},
+        )
+    )
+    path.write_bytes(page.encode(errors="backslashreplace"))
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("bolasso.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        # Exactly str: markup that a macro made is a subclass, and stays as it is.
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.globals.update(summary=summary, wording=wording)
+    return environment

@@ -1,0 +1,142 @@
+"""`bolasso select`: its flags."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bolasso.command import options
+
+
+def _columns(flag: str, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, multiple=True, metavar="COLUMN", help=f"{text} May be repeated.")
+
+
+#: One for each field of TableSource, which cannot be imported without slowing --help.
+_TABLE = (
+    click.option(
+        "--target",
+        metavar="COLUMN",
+        help='The column to predict: its name, its number from 1, or "last".',
+    ),
+    _columns("--drop", "Leave out a column, or a range such as 1-5."),
+    _columns("--keep", "Keep a column in every model, unpenalized."),
+    click.option("--weights", metavar="COLUMN", help="The column of row weights."),
+    click.option(
+        "--groups", metavar="COLUMN", help="The column that labels rows which belong together."
+    ),
+    _columns("--categorical", "Read a column as categories."),
+    _columns("--numeric", "Read a column as numbers; a word in it counts as missing."),
+    click.option(
+        "--missing",
+        type=click.Choice(["fill", "drop", "error"]),
+        help="Fill in a missing predictor value, drop its row, or stop. Default: fill.",
+    ),
+    click.option(
+        "--missing-marks",
+        multiple=True,
+        metavar="TEXT",
+        help="A cell value that means missing, such as -999. May be repeated.",
+    ),
+    click.option("--response-file", metavar="FILE", help="A second file that holds the target."),
+    click.option("--sheet", metavar="NAME", help="A workbook's sheet, or its number from 1."),
+    click.option(
+        "--separator",
+        metavar="MARK",
+        help='The mark between cells, "tab" or "space". Default: detected.',
+    ),
+    click.option(
+        "--decimal", type=click.Choice([".", ","]), help="The decimal mark. Default: detected."
+    ),
+    click.option(
+        "--encoding", metavar="NAME", help="The text encoding, such as cp1251. Default: detected."
+    ),
+    click.option(
+        "--header",
+        type=click.IntRange(min=0),
+        metavar="LINE",
+        help="The line with the column names, or 0 for none. Default: detected.",
+    ),
+)
+_METHOD = (
+    click.option(
+        "--loss",
+        metavar="NAME",
+        help="squared, logistic or poisson. Default: logistic for a target with two values, "
+        "else squared.",
+    ),
+    click.option(
+        "--resampler",
+        metavar="SPEC",
+        help="How replicates are drawn. Default: residuals for the squared loss, else pairs; "
+        "cluster with --groups.",
+    ),
+    click.option("--rule", metavar="SPEC", help="How the replicates vote. Default: auto."),
+    click.option(
+        "--threshold",
+        type=click.FloatRange(0, 1, min_open=True),
+        metavar="SHARE",
+        help="In place of --rule: keep what this share of the replicates select.",
+    ),
+    click.option(
+        "--alpha",
+        metavar="SPEC",
+        help="The criterion that chooses alpha, or a number. Default: ebic.",
+    ),
+    click.option(
+        "--replicates",
+        type=click.IntRange(1, 10**9),
+        metavar="N",
+        help="The number of replicates. Default: 128.",
+    ),
+    click.option(
+        "--l1-ratio",
+        type=click.FloatRange(0, 1, min_open=True),
+        metavar="SHARE",
+        help="Below 1, the elastic net. Default: 1.",
+    ),
+    click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Default: 0."),
+)
+
+
+def _table_and_method(command: Any) -> Any:
+    return reduce(lambda inner, option: option(inner), reversed((*_TABLE, *_METHOD)), command)
+
+
+@click.command()
+@click.argument("file")
+@_table_and_method
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "json", "csv"]),
+    default="table",
+    help="What to print. Default: table.",
+)
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Save report.html, the results and a config that reruns them in this folder.",
+)
+@options.overwrite
+@options.jobs
+@options.plugin
+def select(form: str, out: Path | None, overwrite: bool, jobs: int, **flags: Any) -> None:
+    """Select the columns of a table that predict one of them.
+
+    FILE is delimited text, xlsx, Parquet, npy, npz or Matrix Market, compressed or not. "-" is
+    standard input. A SPEC is a name from `bolasso plugins`, or a YAML mapping with parameters.
+
+    \b
+      bolasso select data.csv --target outcome
+      bolasso select data.csv --target outcome --drop id --out report
+      bolasso select data.csv --target outcome --resampler '{name: block, length: 12}'
+    """
+    from bolasso.command.select_run import run_selection
+
+    run_selection(flags, form, out, overwrite, jobs)

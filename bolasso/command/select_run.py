@@ -1,0 +1,63 @@
+"""Running `bolasso select`, and printing its answer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bolasso.command.answers import show_notes, show_result, show_saved
+from bolasso.command.select_config import LABEL, document_for, with_flags
+from bolasso.command.select_formats import as_csv, as_json
+from bolasso.command.terminal import progress_bar, remark
+from bolasso.errors import InputError
+from bolasso.experiments.plan import Plan, make_plan
+from bolasso.experiments.running import Execution, execute, raise_for, run_plan
+from bolasso.report import wording
+from bolasso.result import Note, Result
+from bolasso.summary import all_notes
+
+
+def run_selection(
+    flags: Mapping[str, Any], form: str, out: Path | None, overwrite: bool, jobs: int
+) -> None:
+    with progress_bar() as progress:
+        plan, notes = _planned(flags)
+        execution = Execution(jobs, progress=progress)
+        experiment = None if out is None else run_plan(plan, out, overwrite, execution)
+        result = _unsaved(plan, execution) if experiment is None else experiment.results[LABEL]
+    notes += (replace(note, text=with_flags(note.text)) for note in all_notes(result))
+    _print(result, notes, form)
+    show_notes(notes)
+    if experiment is not None:
+        show_saved(experiment)
+
+
+def _planned(flags: Mapping[str, Any]) -> tuple[Plan, list[Note]]:
+    document, notes = document_for(flags)
+    try:
+        return make_plan(document), notes
+    except InputError as error:
+        raise InputError(with_flags(str(error))) from None
+
+
+def _unsaved(plan: Plan, execution: Execution) -> Result:
+    results: list[Result] = []
+    failures = execute(
+        plan, plan.units, execution, (), lambda unit, outcome: results.extend(outcome.results)
+    )
+    raise_for(plan, failures, None)
+    return results[0]
+
+
+def _print(result: Result, notes: Sequence[Note], form: str) -> None:
+    if form == "table":
+        show_result(result)
+        return
+    # As bytes, so that it is UTF-8 whatever the terminal's code page.
+    text = as_json(result, notes) if form == "json" else as_csv(result)
+    click.echo(text.encode(errors="backslashreplace"), nl=False)
+    remark(wording.task(result))

@@ -1,0 +1,60 @@
+"""The criterion's score of each candidate."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from bolasso.plots import style
+from bolasso.plots.canvas import drawing_on, explain, result_of
+from bolasso.report.wording import name_of, unscored
+from bolasso.result import Result
+from bolasso.summary import is_resampled
+
+
+def plot_criterion(fitted: object, ax: Axes | None = None) -> Axes:
+    """Draw the criterion against alpha, with a line for each threshold that the rule offered.
+
+    Parameters
+    ----------
+    fitted : fitted estimator or Result
+    ax : Axes, optional
+        By default, a new pyplot figure's.
+    """
+    result = result_of(fitted)
+    with drawing_on(ax) as ax:
+        if reason := unscored(result):
+            return explain(ax, reason)
+        keys = _draw_curves(ax, result)
+        if np.isfinite(result.alpha):
+            line = ax.axvline(result.alpha, color=style.INK, linestyle="--", linewidth=0.9)
+            keys.append((line, "chosen alpha"))
+        style.alpha_axis(ax)
+        criterion = result.settings["alpha"]
+        name = name_of(criterion) if isinstance(criterion, dict) else "criterion"
+        ax.set_ylabel(style.literal(f"{name} (lower is better)"))
+        style.legend_beside(ax, [line for line, _ in keys], [label for _, label in keys])
+    return ax
+
+
+def _draw_curves(ax: Axes, result: Result) -> list[tuple[Artist, str]]:
+    choice, resampled, shown = result.choice, is_resampled(result), result.alphas > 0
+    # With one replicate, all thresholds give the same candidates.
+    rows = choice.scores if resampled else choice.scores[:1]
+    keys: list[tuple[Artist, str]] = []
+    for place, (scores, threshold) in enumerate(zip(rows, choice.thresholds, strict=False)):
+        won = threshold == result.threshold and choice.alpha_index is not None
+        shade = colormaps["Blues_r"](0.05 + 0.6 * place / max(len(rows) - 1, 1))
+        (line,) = ax.plot(
+            result.alphas[shown],
+            np.where(np.isfinite(scores), scores, np.nan)[shown],
+            color=style.COLOURS[1] if won else shade,
+            linewidth=2 if won else 1,
+            marker="o" if np.isfinite(scores).sum() == 1 else "",
+            zorder=3 if won else 2,
+        )
+        label = f"threshold {threshold:g}" if resampled and threshold else "candidates"
+        keys.append((line, label + " (chosen)" * (won and len(rows) > 1)))
+    return keys

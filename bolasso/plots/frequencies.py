@@ -1,0 +1,28 @@
+"""Selection frequency along the path."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+
+from bolasso.plots.canvas import drawing_on, result_of
+from bolasso.plots.paths import draw_paths
+from bolasso.summary import is_resampled
+
+
+def plot_frequencies(fitted: object, ax: Axes | None = None) -> Axes:
+    """Draw each variable's selection frequency against alpha, with the selected ones named.
+
+    Parameters
+    ----------
+    fitted : fitted estimator or Result
+    ax : Axes, optional
+        By default, a new pyplot figure's.
+    """
+    result = result_of(fitted)
+    threshold = result.threshold if is_resampled(result) else None
+    with drawing_on(ax) as ax:
+        path = result.alphas, result.frequencies, result.names
+        draw_paths(ax, *path, result.support, result.alpha, threshold)
+        ax.set_ylim(-0.03, 1.03)
+        ax.set_ylabel("selection frequency")
+    return ax

@@ -1,0 +1,96 @@
+"""The methods paragraph: what was done, in a form to put in a paper."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from bolasso.base.component import Component
+from bolasso.base.criterion import Criterion
+from bolasso.base.resampler import Resampler
+from bolasso.base.rule import Rule
+from bolasso.errors import InputError
+from bolasso.registry import installed
+from bolasso.report.wording import counted, decision, name_of, number
+from bolasso.result import Result
+from bolasso.summary import is_resampled
+
+
+def methods_paragraph(result: Result, versions: Mapping[str, str]) -> str:
+    software = ", ".join(f"{package} {version}" for package, version in versions.items())
+    sentences = [
+        *_problem(result),
+        *_components(result),
+        decision(result),
+        "Coefficients come from a refit on the selected variables, without the Lasso's penalty.",
+        f"The seed was {result.seed}. Software: {software}.",
+    ]
+    return " ".join(sentences)
+
+
+def _problem(result: Result) -> Iterator[str]:
+    data, alphas = result.data, result.alphas
+    method = "the bootstrapped Lasso of Bach (2009)" if is_resampled(result) else "the Lasso"
+    scaled = "standardized " * result.settings["standardize"]
+    weighted = "weighted " * bool(np.ptp(data.weights))
+    yield (
+        f"Variables were selected with {method}, among {counted(data.p, scaled + 'variable')} "
+        f"on {counted(data.n, weighted + 'row')}, with the {data.loss.name} loss and "
+        f"{'an' if data.fit_intercept else 'no'} intercept."
+    )
+    if data.l1_ratio < 1:
+        yield f"The penalty was the elastic net, with an l1 ratio of {data.l1_ratio:g}."
+    if kept := len(data.unpenalized):
+        yield f"Every model held {counted(kept, 'unpenalized variable')}."
+    if not np.isin(data.penalty_factor, (0, 1)).all():
+        yield "The penalty differed between variables."
+    span = " down to ".join(map(number, np.unique(alphas[[0, -1]])[::-1]))
+    yield f"The path had {counted(len(alphas), 'value')} of the penalty alpha, {span}."
+
+
+def _components(result: Result) -> Iterator[str]:
+    settings = result.settings
+    yield _described(Resampler, settings["resampler"])
+    if is_resampled(result):
+        yield _described(Rule, settings["rule"])
+    if isinstance(settings["alpha"], dict) and not result.choice.proposal.final:
+        yield _described(Criterion, settings["alpha"])
+
+
+def _described(kind: type[Component], setting: Mapping[str, Any]) -> str:
+    summary = _summary(kind, setting["name"])
+    if summary[1:2].islower():
+        summary = summary[0].lower() + summary[1:]
+    opening = f'The {kind.kind} was "{setting["name"]}"{_parameters(setting)}'
+    return f"{opening}: {summary}." if summary else f"{opening}."
+
+
+def _parameters(setting: Mapping[str, Any]) -> str:
+    given = [
+        f"{key} = {_value(value)}"
+        for key, value in setting.items()
+        if key != "name" and value is not None
+    ]
+    return f" ({', '.join(given)})" if given else ""
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict) and "name" in value:
+        return name_of(value) + _parameters(value)
+    return textwrap.shorten(value if isinstance(value, str) else json.dumps(value), 40)
+
+
+def _summary(kind: type[Component], name: str) -> str:
+    """The first line of a component's docstring. Its plugin need not be at hand any more."""
+    try:
+        text = installed().find(kind, name).__doc__ or ""
+    except InputError:
+        return ""
+    first = inspect.cleandoc(text).partition("\n")[0]
+    # A dataclass without a docstring is given its signature as one.
+    return first.rstrip(".").replace("`", "") if first.endswith(".") else ""

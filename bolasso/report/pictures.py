@@ -1,0 +1,101 @@
+"""The report's figures, as SVG images that the page holds itself."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections.abc import Callable
+from dataclasses import dataclass
+from io import BytesIO
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bolasso.diagnostics import diagnose
+from bolasso.plots import canvas, style
+from bolasso.plots.coefficients import plot_coefficients, shown_columns
+from bolasso.plots.consistency import draw_consistency, rivals, undiagnosed
+from bolasso.plots.criterion import plot_criterion
+from bolasso.plots.frequencies import plot_frequencies
+from bolasso.report import wording
+from bolasso.result import Result
+from bolasso.summary import is_resampled
+from bolasso.threads import single_threaded_blas
+
+_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    #: How to read it or, without an image, why there is none.
+    text: str
+    #: A data URL.
+    image: str = ""
+
+
+def pictures(result: Result) -> list[Picture]:
+    return [each(result) for each in (_frequencies, _coefficients, _criterion, _consistency)]
+
+
+def _frequencies(result: Result) -> Picture:
+    text = (
+        "Each line is the share of replicates that select a variable. The penalty alpha falls to "
+        "the right, so models grow. A variable that belongs rises early and stays at the top."
+        if is_resampled(result)
+        else "There was a single fit, so each line is 1 where the Lasso holds a variable, else 0."
+    )
+    image = _image(lambda ax: plot_frequencies(result, ax), canvas.HEIGHT)
+    return Picture("Selection frequency along the path", text, image)
+
+
+def _coefficients(result: Result) -> Picture:
+    title, rows = "Spread of the coefficients", len(shown_columns(result))
+    if rows == 0:
+        return Picture(title, "No variable was selected or came close.")
+    text = (
+        "The largest coefficients of the selected variables, and then the near misses. "
+        "The Lasso shrinks them toward 0, and the refit does not. "
+    )
+    if is_resampled(result):
+        text += (
+            "The bars show how the replicates differ. They are not confidence intervals: they "
+            "ignore both the shrinkage and the selection."
+        )
+    image = _image(lambda ax: plot_coefficients(result, ax), canvas.height_for(rows))
+    return Picture(title, text, image)
+
+
+def _criterion(result: Result) -> Picture:
+    title = "The criterion"
+    if reason := wording.unscored(result):
+        return Picture(title, reason)
+    text = (
+        "The score of each candidate model; the lowest wins. A long flat stretch at the bottom "
+        "means that the same model wins over many values of alpha."
+    )
+    return Picture(title, text, _image(lambda ax: plot_criterion(result, ax), canvas.HEIGHT))
+
+
+def _consistency(result: Result) -> Picture:
+    title = "Consistency diagnostic"
+    with single_threaded_blas():
+        diagnosis = diagnose(result)
+    if reason := undiagnosed(result, diagnosis):
+        return Picture(title, reason)
+    text = (
+        f"{diagnosis} Each bar shows how strongly the selected variables pull in one that was "
+        "left out. Above 1, the plain Lasso takes it in, which is the case that resampling is for."
+    )
+    height = canvas.height_for(len(rivals(diagnosis)))
+    return Picture(title, text, _image(lambda ax: draw_consistency(ax, diagnosis), height))
+
+
+def _image(draw: Callable[[Axes], object], height: float) -> str:
+    """Text stays text, so the browser's fonts draw the scripts that matplotlib's lack."""
+    buffer = BytesIO()
+    with style.applied(), matplotlib.rc_context({"svg.fonttype": "none"}):
+        figure = Figure(figsize=(canvas.WIDTH, height), layout="constrained")
+        draw(figure.add_subplot())
+        figure.savefig(buffer, format="svg", metadata=_METADATA)
+    return f"data:image/svg+xml;base64,{b64encode(buffer.getvalue()).decode()}"
