@@ -65,7 +65,7 @@ class Homotopy(BatchSolver):
         self, data: Dataset, batch: Batch, reported: Mask | None, knots: list[float] | None = None
     ) -> Iterator[_kernel.Recorder]:
         flags = None if reported is None else reported.view(np.uint8)
-        for gram, part, moments in _problems(data, batch):
+        for gram, part, moments in problems(data, batch):
             state = _kernel.Homotopy(gram, 1.0, self.max_iter, knots)
             yield _kernel.solve_with_grams(
                 state, *moments, part.penalties(data), data.alphas, flags
@@ -84,7 +84,7 @@ def _segments(data: Dataset) -> tuple[Dataset, Mask]:
     return replace(data, alphas=alphas[order]), order < len(data.alphas)
 
 
-def _problems(
+def problems(
     data: Dataset, batch: Batch
 ) -> Iterator[tuple[_kernel.Gram, Batch, tuple[Floats | None, Floats, Floats, Floats, Floats]]]:
     """Parts of the batch, each with its Gram matrix and its moments."""
