@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
-from collections.abc import Callable
+import threading
+import traceback
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cache
 from hashlib import sha256
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import TypeVar, cast
@@ -27,6 +31,8 @@ from bolasso.errors import PluginError, SettingError, suggestion
 C = TypeVar("C", bound=Component)
 
 KINDS: tuple[type[Component], ...] = (Resampler, Solver, Rule, Criterion, DataGenerator)
+_PREFIX = f"{hooks.PROJECT}_"
+_HOOKS = [kind.hook for kind in KINDS]
 
 
 @dataclass(frozen=True)
@@ -38,83 +44,80 @@ class Entry:
     #: The name and version of the installed package that it comes from, if any.
     package: str | None
 
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.component.kind, self.component.name
+
 
 class Registry:
-    """The components of a set of plugins. A faulty plugin costs no other its place."""
+    """The components of a set of plugins. A faulty plugin costs no other its place.
 
-    def __init__(self) -> None:
-        self._manager = pluggy.PluginManager(hooks.PROJECT)
-        self._manager.add_hookspecs(hooks)
-        self.entries: list[Entry] = []
-        #: Why each plugin that failed did so, by provider.
-        self.failures: dict[str, str] = {}
+    Entry points load on first use, so a plugin may itself use the registry as it is imported.
+    pluggy's own loader is avoided: it stops at the first failure and skips repeated names.
+    """
 
-    def discover(self) -> None:
-        """Load the entry points of group `bolasso`.
+    def __init__(self, points: Iterable[EntryPoint] = ()) -> None:
+        self._waiting = list(points)
+        self._lock = threading.RLock()
+        self._entries: list[Entry] = []
+        self._failures: dict[str, str] = {}
+        self._files: set[Path] = set()
 
-        pluggy's own loader stops at the first failure and skips repeated names in silence.
-        """
-        for point in entry_points(group=hooks.PROJECT):
-            package = f"{point.dist.name} {point.dist.version}" if point.dist else point.module
-            self.load(f"{package} ({point.name})", point.load, package)
+    @property
+    def entries(self) -> list[Entry]:
+        self._discover()
+        return list(self._entries)
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """Why each plugin that failed did so, by provider."""
+        self._discover()
+        return dict(self._failures)
+
+    def _discover(self) -> None:
+        with self._lock:
+            while point := next(filter(_is_ready, self._waiting), None):
+                self._waiting = [other for other in self._waiting if other is not point]
+                package = f"{point.dist.name} {point.dist.version}" if point.dist else point.value
+                self.load(f"{package} ({point.name})", point.load, package)
 
     def load(
         self, provider: str, importer: Callable[[], object], package: str | None = None
     ) -> None:
         """Register the plugin that `importer` returns, or note why that failed."""
         try:
-            self._manager.register(importer(), provider)
-            self._manager.check_pending()
-            self.entries += [Entry(each, provider, package) for each in self._components(provider)]
+            components = _components(importer())
         except (Exception, SystemExit) as error:
-            self.failures[provider] = f"{type(error).__name__}: {error}"
-            if self._manager.has_plugin(provider):
-                self._manager.unregister(name=provider)
+            self._failures[provider] = _cause(error)
+            return
+        with self._lock:
+            others = [entry for entry in self._entries if entry.component not in components]
+            self._entries = others + [Entry(each, provider, package) for each in components]
 
     def load_file(self, path: Path) -> None:
-        """Run a local Python file. Without hooks, it provides the named classes that it defines."""
-        provider = str(path)
-        if any(entry.provider == provider for entry in self.entries):
+        """Run a local Python file as a plugin, once."""
+        if path.resolve() in self._files:
             return
-        self.load(provider, lambda: _as_plugin(_run_file(path)))
-        if provider in self.failures:
-            raise PluginError(
-                f"the plugin {provider} failed to load: {self.failures.pop(provider)}"
-            )
+        self._discover()
+        self.load(str(path), lambda: _run_file(path))
+        if str(path) in self._failures:
+            raise PluginError(failure(str(path), self._failures.pop(str(path))))
+        self._files.add(path.resolve())
 
     def add(self, component: type[Component]) -> None:
         """Register a class. It replaces an earlier definition of itself, as in a notebook."""
-        if not (isinstance(component, type) and issubclass(component, KINDS)):
+        if not _is_component(component):
             kinds = ", ".join(kind.__name__ for kind in KINDS)
             raise PluginError(f"register takes a subclass of one of {kinds}, not {component!r}.")
-        provider = f"{component.__module__}.{component.__qualname__}"
-        for entry in self.entries:
-            taken = (entry.component.kind, entry.component.name) == (component.kind, component.name)
-            if taken and entry.component is component:
+        _vet(component)
+        new = Entry(component, f"{component.__module__}.{component.__qualname__}", None)
+        with self._lock:
+            namesakes = [entry for entry in self.entries if entry.key == new.key]
+            if any(entry.component is component for entry in namesakes):
                 return
-            if taken and entry.provider != provider:
-                raise _clash(component, [entry.provider, provider])
-        self.entries = [entry for entry in self.entries if entry.provider != provider]
-        if self._manager.has_plugin(provider):
-            self._manager.unregister(name=provider)
-        self.load(provider, lambda: _providing([component]))
-        if provider in self.failures:
-            raise PluginError(f"{provider} cannot be registered: {self.failures.pop(provider)}")
-
-    def _components(self, provider: str) -> list[type[Component]]:
-        others = [plugin for name, plugin in self._manager.list_name_plugin() if name != provider]
-        found = []
-        for kind in KINDS:
-            for classes in self._manager.subset_hook_caller(kind.hook, others)():
-                for component in classes:
-                    if not (isinstance(component, type) and issubclass(component, kind)):
-                        raise PluginError(
-                            f"{kind.hook} returned {component!r}, not a subclass of {kind.__name__}"
-                        )
-                    if not component.name:
-                        raise PluginError(f"{component.__name__} has no `name`")
-                    found.append(component)
-        return found
+            if rivals := [entry for entry in namesakes if entry.provider != new.provider]:
+                raise _clash([*rivals, new])
+            self._entries = [entry for entry in self._entries if entry.key != new.key] + [new]
 
     def of_kind(self, kind: type[Component]) -> list[Entry]:
         """The entries of one kind, by name."""
@@ -125,23 +128,46 @@ class Registry:
         """The class of this kind that is registered under `name`."""
         entries = self.of_kind(kind)
         matches = [entry for entry in entries if entry.component.name == name]
-        if len({entry.component for entry in matches}) > 1:
-            raise _clash(matches[0].component, [entry.provider for entry in matches])
+        if len(matches) > 1:
+            raise _clash(matches)
         if not matches:
             hint = suggestion(name, (entry.component.name for entry in entries))
-            broken = "".join(
-                f"\nThe plugin {provider} failed to load: {cause}"
-                for provider, cause in self.failures.items()
-            )
+            broken = "".join(f"\nAlso, {failure(*each)}" for each in self.failures.items())
             raise SettingError(
                 f'unknown {kind.kind} "{name}". {hint} List them with: bolasso plugins{broken}'
             )
         return cast("type[C]", matches[0].component)
 
 
-def _clash(component: type[Component], providers: list[str]) -> PluginError:
-    both = " and ".join(providers)
-    return PluginError(f"{component.title()} is provided by both {both}. Rename or remove one.")
+def failure(provider: str, cause: str) -> str:
+    return f"the plugin {provider} failed to load: {cause}"
+
+
+def _clash(entries: list[Entry]) -> PluginError:
+    providers = [entry.provider for entry in entries]
+    if len(set(providers)) < len(providers):
+        providers = [f"{each.component.__name__} of {each.provider}" for each in entries]
+    return PluginError(
+        f"{entries[0].component.title()} is provided by both {' and '.join(providers)}. "
+        "Rename or remove one."
+    )
+
+
+def _cause(error: BaseException) -> str:
+    """An error in one line, with the place in the plugin's own code that led to it."""
+    if isinstance(error, PluginError):
+        return str(error)
+    text = " ".join(f"{type(error).__name__}: {error}".split())
+    for frame in traceback.extract_tb(error.__traceback__):
+        if frame.name == "<module>" or frame.name in _HOOKS:
+            return f"{text} ({Path(frame.filename).name}, line {frame.lineno})"
+    return text
+
+
+def _is_ready(point: EntryPoint) -> bool:
+    """Whether its module is not half-way through an import, with its hooks yet to come."""
+    module = sys.modules.get(point.value.partition(":")[0].strip())
+    return not getattr(getattr(module, "__spec__", None), "_initializing", False)
 
 
 def _run_file(path: Path) -> ModuleType:
@@ -154,26 +180,80 @@ def _run_file(path: Path) -> ModuleType:
     return module
 
 
-def _as_plugin(module: ModuleType) -> ModuleType:
-    members = vars(module).values()
-    if any(hasattr(member, f"{hooks.PROJECT}_impl") for member in members):
-        return module
-    classes = [member for member in members if isinstance(member, type)]
-    own = [each for each in classes if each.__module__ == module.__name__]
-    if named := [each for each in own if issubclass(each, KINDS) and vars(each).get("name")]:
-        return _providing(named)
-    raise PluginError("it has no hook, and defines no component with a `name`")
+def _is_component(member: object) -> bool:
+    return isinstance(member, type) and issubclass(member, KINDS)
 
 
-def _providing(components: list[type[Component]]) -> ModuleType:
-    """A plugin whose hooks return these classes."""
+def _components(plugin: object) -> list[type[Component]]:
+    """What a plugin's hooks return or, if it has none, the named classes that it defines."""
+    manager = pluggy.PluginManager(hooks.PROJECT)
+    manager.add_hookspecs(hooks)
+    if _is_component(plugin):
+        found = [cast("type[Component]", plugin)]
+    elif implemented := _implemented(manager, plugin):
+        manager.register(plugin)
+        kinds = [kind for kind in KINDS if kind.hook in implemented]
+        found = [each for kind in kinds for each in _call(manager, kind)]
+    elif not (found := _defined(plugin)):
+        raise PluginError("it has no hook, and defines no component with a `name`.")
+    for component in found:
+        _vet(component)
+    return list(dict.fromkeys(found))
 
-    def hook_for(kind: type[Component]) -> Callable[[], list[type[Component]]]:
-        return hooks.hookimpl(lambda: [each for each in components if issubclass(each, kind)])
 
-    plugin = ModuleType("classes")
-    vars(plugin).update({kind.hook: hook_for(kind) for kind in KINDS})
-    return plugin
+def _implemented(manager: pluggy.PluginManager, plugin: object) -> set[str]:
+    """The hooks of a plugin. One that is misspelt or lacks its decorator is an error."""
+    implemented = set()
+    for name in dir(plugin):
+        if (options := manager.parse_hookimpl_opts(plugin, name)) is not None:
+            hook = options.get("specname") or name
+            if hook not in _HOOKS:
+                hint = _nearest_hook(hook) or f"Choose from: {', '.join(_HOOKS)}."
+                raise PluginError(f'unknown hook "{hook}". {hint}')
+            implemented.add(hook)
+        elif name.startswith(_PREFIX) and callable(getattr(plugin, name)) and _nearest_hook(name):
+            spelling = "" if name in _HOOKS else f" {_nearest_hook(name)}"
+            raise PluginError(f"{name} lacks the decorator @bolasso.hookimpl.{spelling}")
+    return implemented
+
+
+def _nearest_hook(name: str) -> str:
+    endings = [hook.removeprefix(_PREFIX) for hook in _HOOKS]
+    nearest = get_close_matches(name.rpartition("_")[2], endings, n=1, cutoff=0.75)
+    return f'Did you mean "{_PREFIX}{nearest[0]}"?' if nearest else ""
+
+
+def _call(manager: pluggy.PluginManager, kind: type[Component]) -> list[type[Component]]:
+    found: list[type[Component]] = []
+    for classes in getattr(manager.hook, kind.hook)() or [None]:
+        if not isinstance(classes, Iterable) or isinstance(classes, str | dict):
+            raise PluginError(f"{kind.hook} must return a list of classes, not {classes!r}.")
+        found += classes
+    for each in found:
+        if not (isinstance(each, type) and issubclass(each, kind)):
+            raise PluginError(f"{kind.hook} returned {each!r}, not a subclass of {kind.__name__}.")
+    return found
+
+
+def _defined(plugin: object) -> list[type[Component]]:
+    """The named classes of a module or a package's modules, without those imported from others."""
+    if not isinstance(plugin, ModuleType):
+        return []
+    classes = filter(_is_component, vars(plugin).values())
+    own = [each for each in classes if f"{each.__module__}.".startswith(f"{plugin.__name__}.")]
+    return [each for each in own if vars(each).get("name")]
+
+
+def _vet(component: type[Component]) -> None:
+    if not (isinstance(component.name, str) and component.name):
+        raise PluginError(f'{component.__name__} has no `name`. Set one, as in: name = "mine"')
+    base = next(kind for kind in KINDS if issubclass(component, kind))
+    for key in inspect.signature(component).parameters:
+        if key in ("kind", "hook") or callable(getattr(base, key, None)):
+            raise PluginError(
+                f'the parameter "{key}" of {component.__name__} hides {base.__name__}.{key}. '
+                "Rename it."
+            )
 
 
 def register(component: type[C]) -> type[C]:
@@ -188,6 +268,4 @@ def register(component: type[C]) -> type[C]:
 @cache
 def installed() -> Registry:
     """The registry of the plugins in this environment."""
-    registry = Registry()
-    registry.discover()
-    return registry
+    return Registry(entry_points(group=hooks.PROJECT))

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import inspect
 import json
+import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import MISSING, InitVar, dataclass
 from functools import cache, cached_property
-from typing import Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
+from types import SimpleNamespace, UnionType
+from typing import Any, TypeAlias, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from bolasso.base.component import Component
-from bolasso.errors import SettingError, suggestion
+from bolasso.errors import InputError, PluginError, SettingError, suggestion
 from bolasso.registry import installed
 
 C = TypeVar("C", bound=Component)
@@ -23,6 +25,8 @@ C = TypeVar("C", bound=Component)
 Spec: TypeAlias = str | Mapping[str, Any] | Component
 
 _CHECKS = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
+#: The attribute for the arguments that an instance which was built here does not keep itself.
+_BUILT_WITH = "_bolasso_arguments"
 _BOUNDS = {"exclusiveMinimum": ">", "minimum": ">=", "exclusiveMaximum": "<", "maximum": "<="}
 
 
@@ -41,21 +45,26 @@ class Parameter:
     @property
     def nested_kind(self) -> type[Component] | None:
         """The kind of component that this parameter holds, if it holds one."""
-        for option in (self.annotation, *get_args(self.annotation)):
+        is_union = get_origin(self.annotation) in (Union, UnionType)
+        for option in get_args(self.annotation) if is_union else [self.annotation]:
             if isinstance(option, type) and issubclass(option, Component):
                 return option
         return None
 
     @cached_property
     def _adapter(self) -> TypeAdapter[Any]:
-        return TypeAdapter(self.annotation, config=_CHECKS)
+        # pydantic refuses a config for a dataclass or a TypedDict, and some types altogether.
+        for config in (_CHECKS, None):
+            with suppress(Exception):
+                return TypeAdapter(self.annotation, config=config)
+        return TypeAdapter(Any)
 
     @property
     def schema(self) -> dict[str, Any]:
         """The JSON Schema of its values, as far as the annotation gives one."""
         try:
             schema = self._adapter.json_schema()
-        except PydanticUserError:
+        except (PydanticUserError, TypeError, ValueError):
             return {}
         return {} if "$defs" in schema else schema
 
@@ -69,6 +78,8 @@ class Parameter:
         """`value` as the annotation wants it. Raises pydantic's error if it doesn't fit."""
         if self.nested_kind is not None and value is not None:
             return resolve(self.nested_kind, value)
+        if value is self.default:  # such as the None of `scale: float = None`
+            return value
         value = value.item() if isinstance(value, np.generic) else value
         # Strict for truth values, which would otherwise pass for the numbers 0 and 1.
         return self._adapter.validate_python(value, strict=isinstance(value, bool))
@@ -85,15 +96,33 @@ def _in_words(schema: Mapping[str, Any]) -> str:
 
 def _parameters(component: type[Component]) -> dict[str, Parameter]:
     """The constructor's parameters, with their annotations evaluated."""
-    try:
-        hints = get_type_hints(component.__init__, include_extras=True)
-    except NameError:  # annotations that exist only for a type checker cannot be enforced
-        hints = {}
     return {
-        name: Parameter(name, hints.get(name, Any), parameter.default)
-        for name, parameter in inspect.signature(component).parameters.items()
-        if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
+        name: Parameter(name, _annotation(component, each), _default(component, each))
+        for name, each in inspect.signature(component).parameters.items()
+        if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY) and name != "name"
     }
+
+
+def _annotation(component: type[Component], parameter: inspect.Parameter) -> Any:
+    """Its type, or Any if it has none or one that exists only for a type checker."""
+    if parameter.annotation is parameter.empty:
+        return Any
+    holder = SimpleNamespace(__annotations__={"value": parameter.annotation})
+    # An inherited field's annotation is text that belongs to the module of a base class.
+    modules = [sys.modules.get(each.__module__) for each in component.__mro__]
+    own = getattr(component.__init__, "__globals__", {})
+    for names in (own, *(vars(module) for module in modules if module)):
+        with suppress(Exception):
+            hint = get_type_hints(holder, names, include_extras=True)["value"]
+            return hint.type if isinstance(hint, InitVar) else hint
+    return Any
+
+
+def _default(component: type[Component], parameter: inspect.Parameter) -> Any:
+    field = getattr(component, "__dataclass_fields__", {}).get(parameter.name)
+    if field is None or field.default_factory is MISSING:
+        return parameter.default
+    return field.default_factory()
 
 
 parameters: Callable[[type[Component]], dict[str, Parameter]] = cache(_parameters)
@@ -109,9 +138,11 @@ def within(key: str) -> Iterator[None]:
 
 
 def arguments_of(component: Component) -> dict[str, Any]:
-    """The parameters that an instance keeps under their own names."""
+    """An instance's parameters: what it was built with, as a rule in attributes of those names."""
     known = parameters(type(component))
-    return {key: getattr(component, key) for key in known if hasattr(component, key)}
+    kept = {key: getattr(component, key) for key in known if hasattr(component, key)}
+    found = kept | getattr(component, _BUILT_WITH, {})
+    return {key: found[key] for key in known if key in found}
 
 
 def describe(value: object, skip: str = "") -> Any:
@@ -134,7 +165,11 @@ def resolve(kind: type[C] | Any, spec: object) -> C:
         _checked(type(spec), arguments_of(spec))
         return cast("C", spec)
     if isinstance(spec, str):
-        return _build(installed().find(kind, spec), {})
+        return build(installed().find(kind, spec), {})
+    if isinstance(spec, type) and issubclass(spec, kind):
+        raise SettingError(
+            f"{spec.__name__} is a class. Give an instance of {kind.__name__}: {spec.__name__}()"
+        )
     if not isinstance(spec, Mapping):
         raise SettingError(
             f"a {kind.kind} is given as a name, a mapping with a name, or an instance of "
@@ -144,25 +179,53 @@ def resolve(kind: type[C] | Any, spec: object) -> C:
         raise SettingError(f'the {kind.kind} needs a "name". List them with: bolasso plugins')
     with within("name"):
         component: type[C] = installed().find(kind, spec["name"])
-    return _build(component, {key: value for key, value in spec.items() if key != "name"})
+    return build(component, {key: value for key, value in spec.items() if key != "name"})
 
 
-def _build(component: type[C], given: Mapping[str, Any]) -> C:
+def build(component: type[C], given: Mapping[str, Any]) -> C:
+    """An instance of this class, from checked arguments."""
     known = parameters(component)
     for key in given:
         if key not in known:
-            hint = suggestion(key, known) or "It takes none."
+            hint = _hint(component, key)
             raise SettingError(f'{component.title()} has no parameter "{key}". {hint}', (key,))
     for parameter in known.values():
         if parameter.required and parameter.name not in given:
             raise SettingError(f'{component.title()} needs the parameter "{parameter.name}".')
-    arguments = _checked(component, given)
+    nested = {key: each.default for key, each in known.items() if each.nested_kind}
+    return _construct(component, _checked(component, {**nested, **given}))
+
+
+def _hint(component: type[Component], key: str) -> str:
+    signature = inspect.signature(component).parameters.values()
+    hint = suggestion(key, parameters(component)) or "It takes none."
+    if any(each.kind is each.VAR_KEYWORD for each in signature):
+        return f"{hint} Its constructor must name each parameter: **kwargs cannot be checked."
+    if key in vars(component) and "__init__" not in vars(component):
+        return f"To make its attribute one, annotate it and put @dataclass on {component.__name__}."
+    return hint
+
+
+def _construct(component: type[C], arguments: dict[str, Any]) -> C:
     try:
-        return component(**arguments)
-    except SettingError:
+        instance = component(**arguments)
+    except InputError:
         raise
     except (TypeError, ValueError) as error:
         raise SettingError(f"{component.title()}: {error}") from error
+    except Exception as error:
+        raise PluginError(f"{component.title()} failed: {type(error).__name__}: {error}") from error
+    # Saved work is told apart by its settings, so none may be lost to a rename or a conversion.
+    complete = {key: each.default for key, each in parameters(component).items()} | arguments
+    if lost := {key: value for key, value in complete.items() if not _keeps(instance, key, value)}:
+        object.__setattr__(instance, _BUILT_WITH, lost)
+    return instance
+
+
+def _keeps(instance: Component, key: str, value: object) -> bool:
+    if not hasattr(instance, key):
+        return False
+    return getattr(instance, key) is value or not isinstance(value, int | float | str | None)
 
 
 def _checked(component: type[Component], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -177,4 +240,6 @@ def _checked(component: type[Component], given: Mapping[str, Any]) -> dict[str, 
             raise SettingError(
                 f'"{key}" of {component.title()} {cause}, not {value!r}.', (key,)
             ) from None
+        except TypeError as error:  # a bound that cannot be compared with the value
+            raise SettingError(f'"{key}" of {component.title()}: {error}.', (key,)) from None
     return checked

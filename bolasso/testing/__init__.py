@@ -1,0 +1,13 @@
+"""Contract checks for the authors of plugins.
+
+Each takes a name, a mapping, a class or an instance, and tries it on small data sets of 60 rows.
+It raises an AssertionError that names the component and the broken clause. None needs pytest.
+"""
+
+from bolasso.testing.criterion import check_criterion
+from bolasso.testing.generator import check_generator
+from bolasso.testing.resampler import check_resampler
+from bolasso.testing.rule import check_rule
+from bolasso.testing.solver import check_solver
+
+__all__ = ["check_criterion", "check_generator", "check_resampler", "check_rule", "check_solver"]

@@ -1,0 +1,41 @@
+"""Every built-in component honours its contract."""
+
+import subprocess
+import sys
+
+import pytest
+from references import bootstrap_rows, regression
+
+from bolasso import testing
+from bolasso.registry import installed
+
+REQUIRED = {
+    "given": {"indices": bootstrap_rows(60, 4)},
+    "planted": {"design": regression(30, 10)[0]},
+}
+BUILT_IN = [
+    (entry.component.kind, {"name": entry.component.name})
+    for entry in installed().entries
+    if entry.component.__module__.startswith("bolasso.")
+]
+VARIANTS = [
+    ("resampler", {"name": "pairs", "size": 30, "strata": "groups"}),
+    ("resampler", {"name": "projected", "inner": "residuals"}),
+    ("resampler", {"name": "splitting", "pieces": 2, "partitions": 3}),
+    ("resampler", {"name": "subsample", "complementary": True, "rescale": True}),
+    ("generator", {"name": "autoregressive", "noise": "uneven"}),
+    ("generator", {"name": "autoregressive", "loss": "poisson", "snr": 0.5}),
+]
+
+
+@pytest.mark.parametrize(("kind", "spec"), BUILT_IN + VARIANTS, ids=str)
+def test_a_built_in_passes(kind, spec):
+    assert getattr(testing, f"check_{kind}")(spec | REQUIRED.get(spec["name"], {})) is None
+
+
+def test_the_checks_need_no_pytest():
+    code = (
+        "import sys; sys.modules['pytest'] = None\n"
+        "import bolasso; bolasso.testing.check_generator('paper')"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
