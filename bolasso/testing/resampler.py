@@ -34,7 +34,7 @@ def check_resampler(resampler: Spec | type[Resampler]) -> None:
         with trial.clause("runs"):
             resample(data, component, _REPLICATES, Streams(0), Runner())
         with trial.clause("inside projected"):
-            projected = resolve(Resampler, {"name": "projected", "inner": component})
+            projected: Resampler = resolve(Resampler, {"name": "projected", "inner": component})
             resample(data, projected, _REPLICATES, Streams(0), Runner())
 
 

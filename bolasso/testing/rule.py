@@ -69,7 +69,7 @@ def _runs() -> dict[str, _Run]:
     runs = {}
     for case, data in samples().items():
         for scheme, spec in _SCHEMES.items():
-            resampler = resolve(Resampler, spec)
+            resampler: Resampler = resolve(Resampler, spec)
             record = resample(data, resampler, _REPLICATES, Streams(0), Runner()).record
             runs[f"{case}, with {scheme}"] = _Run(data, resampler, record)
     return runs

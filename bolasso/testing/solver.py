@@ -1,5 +1,6 @@
 """The contract of solvers."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -39,7 +40,7 @@ def check_solver(solver: Spec | type[Solver]) -> None:
 
 def _batches(data: Dataset) -> dict[str, Batch]:
     rng, n, p = np.random.default_rng(0), data.n, data.p
-    forms = {
+    forms: dict[str, Callable[[], Replicate]] = {
         "row weights": lambda: Replicate(weights=rng.exponential(size=n) * (rng.random(n) < 0.8)),
         "a new response": lambda: Replicate(response=rng.permutation(data.y)),
         "penalty factors": lambda: Replicate(penalty_factor=rng.uniform(0.5, 2, p)),
@@ -78,7 +79,7 @@ def _solve(data: Dataset, batch: Batch, solver: Solver) -> Record:
 def _check_certificate(trial: Trial[Solver], data: Dataset, batch: Batch, record: Record) -> None:
     solutions = record.coef.toarray().reshape(batch.size, len(data.alphas), data.p)
     for i, a in np.ndindex(solutions.shape[:2]):
-        breach = _breach(data, batch[i], a, solutions[i, a], record.intercept[i, a])
+        breach = _breach(data, batch[i], a, solutions[i, a], record.intercept.item(i, a))
         detail = (
             f"at alpha = {data.alphas[a]:.3g} it misses the optimality conditions by {breach:.2g}. "
             "Solve more exactly, or decline such data with a ValueError in check(data)."
