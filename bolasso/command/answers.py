@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,18 @@ def show_results(results: Mapping[str, Result]) -> None:
         cells = ([name, *("yes" if each else "-" for each in held)] for name, held in rows)
         say_table(["variable", *results], cells)
         say()
-    show_notes(note for each in results.values() for note in all_notes(each))
+    show_notes(_attributed(results))
+
+
+def _attributed(results: Mapping[str, Result]) -> Iterator[Note]:
+    """A note that is not about all the methods starts with the labels of its own."""
+    owners: dict[Note, list[str]] = {}
+    for label, result in results.items():
+        for note in all_notes(result):
+            owners.setdefault(note, []).append(label)
+    for note, labels in owners.items():
+        shared = len(labels) >= len(results)
+        yield note if shared else replace(note, text=f"({', '.join(labels)}) {note}")
 
 
 def show_result(result: Result, label: str = "") -> None:

@@ -65,7 +65,7 @@ def _implied(settings: Mapping[str, Any], groups: str | None) -> tuple[dict[str,
     rule = settings.get("rule")
     resampler: object
     if (rule.get("name") if isinstance(rule, dict) else rule) == "stability":
-        resampler = {"name": "subsample", "complementary": True}
+        resampler = {"name": "subsample", "complementary": True, "rescale": True}
         reason = 'The stability rule needs pairs of half-samples, so the resampler is "subsample".'
     elif groups is not None:
         resampler = "cluster"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from bolasso.command.answers import show_notes, show_result, show_saved
 from bolasso.command.select_config import LABEL, document_for, with_flags
 from bolasso.command.select_formats import as_csv, as_json
 from bolasso.command.terminal import progress_bar, remark
-from bolasso.errors import InputError
+from bolasso.errors import InputError, UnitsFailedError
 from bolasso.experiments.plan import Plan, make_plan
 from bolasso.experiments.running import Execution, execute, raise_for, run_plan
 from bolasso.report import wording
@@ -24,9 +25,9 @@ from bolasso.summary import all_notes
 def run_selection(
     flags: Mapping[str, Any], form: str, out: Path | None, overwrite: bool, jobs: int
 ) -> None:
-    with progress_bar() as progress:
-        plan, notes = _planned(flags)
-        execution = Execution(jobs, progress=progress)
+    document, notes = document_for(flags)
+    with _naming_flags(), progress_bar() as progress:
+        plan, execution = make_plan(document), Execution(jobs, progress=progress)
         experiment = None if out is None else run_plan(plan, out, overwrite, execution)
         result = _unsaved(plan, execution) if experiment is None else experiment.results[LABEL]
     notes += (replace(note, text=with_flags(note.text)) for note in all_notes(result))
@@ -36,12 +37,13 @@ def run_selection(
         show_saved(experiment)
 
 
-def _planned(flags: Mapping[str, Any]) -> tuple[Plan, list[Note]]:
-    document, notes = document_for(flags)
+@contextmanager
+def _naming_flags() -> Iterator[None]:
     try:
-        return make_plan(document), notes
-    except InputError as error:
-        raise InputError(with_flags(str(error))) from None
+        yield
+    except (InputError, UnitsFailedError) as error:
+        error.args = (with_flags(str(error)),)
+        raise
 
 
 def _unsaved(plan: Plan, execution: Execution) -> Result:

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullLocator
 
 from bolasso.errors import printable
 
@@ -68,8 +69,20 @@ def variable_axis(ax: Axes, names: Sequence[str]) -> None:
     ax.grid(False, axis="y")
 
 
+class _RoundAlphas(LogLocator):
+    """Powers of ten and, on a short grid, also twice and five times those."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        low, high = sorted((vmin, vmax))
+        self.set_params(subs=(1,) if high > 100 * low else (1, 2, 5))
+        return super().tick_values(low, high)
+
+
 def alpha_axis(ax: Axes) -> None:
     """Alpha falls from left to right, so models grow in reading order."""
     ax.set_xscale("log")
     ax.xaxis.set_inverted(True)
+    ax.xaxis.set_major_locator(_RoundAlphas(numticks=9))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_locator(NullLocator())
     ax.set_xlabel("alpha")

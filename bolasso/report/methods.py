@@ -33,13 +33,18 @@ def methods_paragraph(result: Result, versions: Mapping[str, str]) -> str:
     return " ".join(sentences)
 
 
+def _method(result: Result) -> str:
+    if name_of(result.settings["rule"]) == "stability":
+        return "Stability selection"
+    return "The bootstrapped Lasso of Bach (2009)" if is_resampled(result) else "The Lasso"
+
+
 def _problem(result: Result) -> Iterator[str]:
     data, alphas = result.data, result.alphas
-    method = "the bootstrapped Lasso of Bach (2009)" if is_resampled(result) else "the Lasso"
     scaled = "standardized " * result.settings["standardize"]
     weighted = "weighted " * bool(np.ptp(data.weights))
     yield (
-        f"Variables were selected with {method}, among {counted(data.p, scaled + 'variable')} "
+        f"{_method(result)} chose among {counted(data.p, scaled + 'variable')} "
         f"on {counted(data.n, weighted + 'row')}, with the {data.loss.name} loss and "
         f"{'an' if data.fit_intercept else 'no'} intercept."
     )

@@ -41,7 +41,7 @@ def pictures(result: Result) -> list[Picture]:
 def _frequencies(result: Result) -> Picture:
     text = (
         "Each line is the share of replicates that select a variable. The penalty alpha falls to "
-        "the right, so models grow. A variable that belongs rises early and stays at the top."
+        "the right, and in the end lets in noise too: what counts is how early a line rises."
         if is_resampled(result)
         else "There was a single fit, so each line is 1 where the Lasso holds a variable, else 0."
     )

@@ -1,0 +1,36 @@
+import subprocess
+import sys
+from typing import get_args, get_origin
+
+import pytest
+
+from bolasso.command import main
+from bolasso.tables.source import TableSource
+
+HEAVY = {"numpy", "scipy", "pandas", "sklearn", "matplotlib", "pydantic"}
+FLAGS = {parameter.name: parameter for parameter in main.commands["select"].params}
+
+
+@pytest.mark.parametrize("command", [[], ["select"], ["run"]])
+def test_help_imports_no_heavy_library(command):
+    arguments = [sys.executable, "-X", "importtime", "-m", "bolasso", *command, "--help"]
+    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip().split(".")[0] for line in done.stderr.splitlines()}
+    assert "Usage: bolasso" in done.stdout
+    assert "click" in imported
+    assert not imported & HEAVY
+
+
+@pytest.mark.parametrize("name", sorted(TableSource.model_fields.keys() - {"file"}))
+def test_each_option_of_the_reader_is_a_flag(name):
+    flag, annotation = FLAGS[name], TableSource.model_fields[name].annotation
+    assert flag.opts == [f"--{name.replace('_', '-')}"]
+    assert flag.multiple == (get_origin(annotation) is list)
+    words = [each for part in get_args(annotation) for each in get_args(part) or [part]]
+    assert list(getattr(flag.type, "choices", [])) == [w for w in words if isinstance(w, str)]
+
+
+def test_the_other_flags_are_these():
+    method = {"loss", "resampler", "rule", "threshold", "alpha", "replicates", "l1_ratio", "seed"}
+    running = {"form", "out", "overwrite", "jobs", "plugin"}
+    assert FLAGS.keys() - TableSource.model_fields.keys() == method | running

@@ -1,0 +1,104 @@
+import subprocess
+import sys
+from io import BytesIO
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from report.outcomes import KINDS, LONG, NAMES, fitted, outcome
+
+from bolasso import Bolasso, plots
+from bolasso.diagnostics import diagnose
+from bolasso.errors import InputError
+
+PLOTS = [getattr(plots, name) for name in plots.__all__]
+
+
+def axes():
+    return Figure().add_subplot()
+
+
+def legend(ax):
+    return [text.get_text().strip() for text in ax.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_plot_draws_or_says_why_not(kind):
+    for plot in PLOTS:
+        ax = axes()
+        assert plot(outcome(kind), ax) is ax
+        assert ax.has_data() != bool(ax.texts)
+
+
+def test_frequencies_are_the_estimators():
+    model = fitted()
+    ax = plots.plot_frequencies(model, axes())
+    lines = dict(zip(legend(ax)[:2], ax.lines, strict=False))
+    assert lines["v1"].get_ydata().tolist() == model.frequencies_[:, 1].tolist()
+    assert legend(ax)[2:] == ["4 not selected", "chosen alpha", "threshold"]
+
+
+def test_coefficients_show_quantiles_and_refit_per_standard_deviation():
+    result = outcome("usual")
+    ax = plots.plot_coefficients(result, axes())
+    name = ax.get_yticklabels()[0].get_text()
+    row = result.table().set_index("variable").loc[name]
+    deviation = 1 / result.data.scaling.factor[result.names.index(name)]
+    ends = ax.collections[0].get_segments()[0][:, 0]
+    assert ends == pytest.approx([row["lasso_q2.5"] * deviation, row["lasso_q97.5"] * deviation])
+    assert ax.lines[-1].get_xdata()[0] == pytest.approx(row["coefficient"] * deviation)
+
+
+def test_coefficients_say_when_some_are_left_out():
+    ax = plots.plot_coefficients(fitted(signal=30, p=30, alpha=0.01), axes())
+    assert len(ax.get_yticks()) == 25
+    assert "25 largest of 30" in ax.get_xlabel()
+
+
+def test_the_criterion_marks_the_winning_threshold():
+    result = outcome("usual")
+    ax = plots.plot_criterion(result, axes())
+    place = legend(ax).index(f"threshold {result.threshold:g} (chosen)")
+    assert np.nanmin(ax.lines[place].get_ydata()) == result.choice.scores.min()
+
+
+def test_the_longest_bar_is_the_conditions_value():
+    ax = plots.plot_consistency(outcome("usual"), axes())
+    assert ax.patches[0].get_width() == diagnose(outcome("usual")).consistency.value
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+@pytest.mark.parametrize("plot", [plots.plot_frequencies, plots.plot_coefficients])
+def test_names_are_drawn_as_they_are(plot):
+    buffer = BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        plot(outcome("odd names"), axes()).figure.savefig(buffer, format="svg")
+    texts = {text.strip() for text in ElementTree.fromstring(buffer.getvalue()).itertext()}
+    assert {*NAMES[:7], r"a\x1b[31mb", f"{LONG[:17]}…{LONG[-10:]}"} <= texts
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_an_unfitted_estimator_is_refused(plot):
+    with pytest.raises(InputError, match="Fit it first"):
+        plot(Bolasso(), axes())
+
+
+def test_imports_wait_until_they_are_needed():
+    script = """
+import sys
+from bolasso.plots import style
+assert not {"pandas", "sklearn", "scipy"} & set(sys.modules)
+import matplotlib.figure, numpy, bolasso
+matplotlib.rcParams["backend"] = "agg"
+X = numpy.random.default_rng(0).normal(size=(30, 3))
+model = bolasso.Bolasso(n_replicates=4, random_state=0).fit(X, X[:, 0])
+before = dict(matplotlib.rcParams)
+bolasso.plots.plot_frequencies(model, matplotlib.figure.Figure().add_subplot())
+assert "matplotlib.pyplot" not in sys.modules and dict(matplotlib.rcParams) == before
+ax = bolasso.plots.plot_frequencies(model)
+assert sys.modules["matplotlib.pyplot"].gcf() is ax.figure
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
