@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import textwrap
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
 from types import ModuleType
@@ -73,13 +74,15 @@ class Reader:
                 exec(code, vars(self.session))
             elif block.language == "sh" and not block.file:
                 for line in re.findall(r"^bolasso .*", block.code.replace("\\\n", " "), re.M):
-                    self.run(line, place)
+                    with own_registry(inherit=False):
+                        self.run(line, place)
 
     def check(self, block, place):
         config = block.file or "sample.yaml"
         Path(config).write_text(block.code, encoding="utf-8")
         options = [f"--plugin {file}" for file in self.plugin_files if Path(file).exists()]
-        self.run(" ".join(["bolasso check", config, *options]), place)
+        with own_registry(inherit=True):
+            self.run(" ".join(["bolasso check", config, *options]), place)
 
     def run(self, line, place):
         status, output = in_a_shell(line) if re.search(r"[|<>&;$]", line) else in_process(line)
@@ -94,14 +97,24 @@ def in_a_shell(line):
 
 
 def in_process(line):
-    """This spares a command its imports. It shares no plugin with the Python session."""
-    registered = [entry.component for entry in installed().entries if entry.package is None]
-    installed.cache_clear()
+    """This spares a command its imports."""
     result = CliRunner().invoke(main, shlex.split(line, comments=True)[1:], catch_exceptions=False)
-    installed.cache_clear()
-    for component in registered:
-        installed().add(component)
     return result.exit_code, result.output
+
+
+@contextmanager
+def own_registry(inherit):
+    """A registry for one command, with or without the classes that the session registered."""
+    registered = [entry.component for entry in installed().entries if entry.package is None]
+    reset_registry(registered if inherit else [])
+    yield
+    reset_registry(registered)
+
+
+def reset_registry(components):
+    installed.cache_clear()
+    for component in components:
+        installed().add(component)
 
 
 @pytest.fixture
