@@ -23,7 +23,8 @@ class Variable:
     frequency: float
     #: From the refit, in the data's units; 0 unless it is selected.
     coefficient: float
-    selected: bool
+    #: Whether every model holds it, because it is not penalized.
+    kept: bool
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,9 @@ def all_notes(result: Result) -> tuple[Note, ...]:
 
 
 def variables(result: Result, columns: Integers) -> list[Variable]:
-    frequency, coef, support = result.frequency, result.coef, result.support
+    frequency, coef, kept = result.frequency, result.coef, result.data.penalty_factor == 0
     return [
-        Variable(result.names[j], float(frequency[j]), float(coef[j]), bool(support[j]))
+        Variable(result.names[j], float(frequency[j]), float(coef[j]), bool(kept[j]))
         for j in columns
     ]
 

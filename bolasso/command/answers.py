@@ -79,7 +79,7 @@ def _show_variables(result: Result) -> None:
         rows += (
             [
                 "  " * bool(heading) + each.name,
-                wording.share(each.frequency),
+                "kept" if each.kept else wording.share(each.frequency),
                 wording.number(each.coefficient),
             ]
             for each in group.variables

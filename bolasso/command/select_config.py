@@ -20,7 +20,8 @@ from bolasso.tables.source import TableSource
 
 LABEL = "Bolasso"
 
-_OPTIONS = re.compile(r'(?<=[Tt]he option)s? "\w+"(?:(?:,| and| or) "\w+")*')
+#: Where the reader's messages name options: after "the option", or as an alternative to one.
+_OPTIONS = re.compile(r'(?:the options?|, or|, or to|them to) "\w+"(?:(?: and| or) "\w+")*', re.I)
 
 
 def document_for(flags: Mapping[str, Any]) -> tuple[Document, list[Note]]:

@@ -41,11 +41,12 @@ def plot_criterion(fitted: object, ax: Axes | None = None) -> Axes:
 
 def _draw_curves(ax: Axes, result: Result) -> list[tuple[Artist, str]]:
     choice, resampled, shown = result.choice, is_resampled(result), result.alphas > 0
-    # With one replicate, all thresholds give the same candidates.
-    rows = choice.scores if resampled else choice.scores[:1]
+    # With one replicate, thresholds mean nothing: the best candidate stands for each alpha.
+    rows = choice.scores if resampled else choice.scores.min(axis=0, keepdims=True)
+    winner = None if choice.alpha_index is None else np.argmin(rows[:, choice.alpha_index])
     keys: list[tuple[Artist, str]] = []
-    for place, (scores, threshold) in enumerate(zip(rows, choice.thresholds, strict=False)):
-        won = threshold == result.threshold and choice.alpha_index is not None
+    for place, scores in enumerate(rows):
+        won = bool(place == winner)
         shade = colormaps["Blues_r"](0.05 + 0.6 * place / max(len(rows) - 1, 1))
         (line,) = ax.plot(
             result.alphas[shown],
@@ -55,6 +56,15 @@ def _draw_curves(ax: Axes, result: Result) -> list[tuple[Artist, str]]:
             marker="o" if np.isfinite(scores).sum() == 1 else "",
             zorder=3 if won else 2,
         )
-        label = f"threshold {threshold:g}" if resampled and threshold else "candidates"
+        label = _label(choice.thresholds, place) if resampled else "candidates"
         keys.append((line, label + " (chosen)" * (won and len(rows) > 1)))
     return keys
+
+
+def _label(thresholds: tuple[float | None, ...], place: int) -> str:
+    """A rule offers a threshold for the second time with fewer variables."""
+    if (threshold := thresholds[place]) is None:
+        return "candidates"
+    return (
+        f"{threshold:g}, pruned" if threshold in thresholds[:place] else f"threshold {threshold:g}"
+    )

@@ -67,6 +67,7 @@ def variable_axis(ax: Axes, names: Sequence[str]) -> None:
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.grid(False, axis="y")
+    ax.locator_params(axis="x", nbins=6)
 
 
 class _RoundAlphas(LogLocator):

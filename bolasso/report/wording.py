@@ -81,7 +81,7 @@ def _facts(result: Result) -> str:
     facts = result.choice.proposal.facts
     if facts.keys() == {"q", "pfer"}:
         return (
-            f" Each replicate votes for its first {counted(int(facts['q']), 'variable')} (q), "
+            f" Each replicate votes for at most {counted(int(facts['q']), 'variable')} (q), "
             f"which bounds the expected number of false selections by {facts['pfer']:.3g} (pfer)."
         )
     listed = ", ".join(f"{key} = {number(value)}" for key, value in facts.items())

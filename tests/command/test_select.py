@@ -14,6 +14,7 @@ from report.outcomes import NAMES
 
 from bolasso import Bolasso
 from bolasso.command import main
+from bolasso.command.select_config import with_flags
 from bolasso.errors import printable
 from bolasso.spreadsheets import from_text
 
@@ -69,6 +70,17 @@ def test_json_agrees_with_the_estimator(frame):
     coefficients = [each["coefficient"] for each in found["variables"]]
     assert coefficients == pytest.approx(model.coef_[model.support_])
     assert "site" in found["notes"][0]["text"]
+
+
+def test_a_kept_column_is_not_passed_off_as_a_finding():
+    assert select("--keep", "a").stdout.splitlines()[4].split()[:2] == ["a", "kept"]
+
+
+def test_options_become_flags_and_their_values_do_not():
+    message = 'Set the option "missing" to "fill" or "drop", or "missing_marks" to "keep".'
+    assert with_flags(message) == (
+        'Set the option --missing to "fill" or "drop", or --missing-marks to "keep".'
+    )
 
 
 def test_indicators_come_with_their_column():
@@ -166,7 +178,7 @@ BAD = [
     ([], {"file": "."}, "folder"),
     ([], {"file": "-", "input": b""}, "standard input"),
     ([], {"file": "-", "input": bytes(range(256))}, "standard input"),
-    ([], {"target": None}, "--target"),
+    ([], {"target": None}, "--response-file"),
     ([], {"target": "sight"}, '"site"'),
     ([], {"target": "site"}, "site"),
     (["--drop", "1-6"], {}, "no "),

@@ -60,7 +60,9 @@ def test_coefficients_say_when_some_are_left_out():
 def test_the_criterion_marks_the_winning_threshold():
     result = outcome("usual")
     ax = plots.plot_criterion(result, axes())
-    place = legend(ax).index(f"threshold {result.threshold:g} (chosen)")
+    (place,) = (i for i, label in enumerate(legend(ax)) if label.endswith("(chosen)"))
+    assert f"{result.threshold:g}" in legend(ax)[place]
+    assert len(set(legend(ax))) == len(legend(ax))
     assert np.nanmin(ax.lines[place].get_ydata()) == result.choice.scores.min()
 
 

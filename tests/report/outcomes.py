@@ -39,7 +39,7 @@ KINDS = {
     "noise": lambda: fitted(signal=0).result_,
     "constant": lambda: fitted(response=lambda y: 0 * y).result_,
     "everything": lambda: fitted(signal=1, p=1).result_,
-    "off the grid": lambda: fitted(signal=0, alphas=[1e-4, 1e-5]).result_,
+    "off the grid": lambda: fitted(signal=0, alphas=[1e-4, 1e-5], rule="threshold").result_,
     "one fit": lambda: fitted(resampler="none").result_,
     "fixed alpha": lambda: fitted(alpha=0.3, rule="intersection").result_,
     "no threshold": lambda: fitted(rule="quantile", standardize=False).result_,
