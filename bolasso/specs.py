@@ -90,8 +90,9 @@ def _in_words(schema: Mapping[str, Any]) -> str:
         return " or ".join(filter(None, map(_in_words, schema["anyOf"])))
     if "enum" in schema or "const" in schema:
         return " or ".join(map(json.dumps, schema.get("enum") or [schema["const"]]))
-    bounds = ", ".join(f"{sign} {schema[key]}" for key, sign in _BOUNDS.items() if key in schema)
-    return f"{schema.get('type', '')} {bounds}".strip()
+    bounds = [f"{sign} {schema[key]}" for key, sign in _BOUNDS.items() if key in schema]
+    limits = ", ".join(bound.removesuffix(".0") for bound in bounds)
+    return f"{schema.get('type', '')} {limits}".strip()
 
 
 def _parameters(component: type[Component]) -> dict[str, Parameter]:
