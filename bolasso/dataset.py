@@ -87,6 +87,10 @@ class Dataset:
         return np.not_equal(self.scaling.factor[self.columns], 0)
 
     @cached_property
+    def n_usable(self) -> int:
+        return int(self.usable.sum())
+
+    @cached_property
     def unpenalized(self) -> Integers:
         """The columns that every model holds."""
         return np.flatnonzero((self.penalty_factor == 0) & self.usable)

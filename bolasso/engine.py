@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from bolasso import memory
 from bolasso.arrays import Integers, Matrix
 from bolasso.choice import Rerun, choose
@@ -17,7 +19,7 @@ from bolasso.preparation import prepare, subset
 from bolasso.record import Record
 from bolasso.refit import refit
 from bolasso.resampling import Resampled, Runner, resample
-from bolasso.result import Labels, Result
+from bolasso.result import Labels, Note, Result
 from bolasso.streams import Streams
 from bolasso.threads import single_threaded_blas
 
@@ -115,4 +117,8 @@ def conclude(
             choice=choice,
             refit=refit(data, choice.columns),
         )
-        return replace(result, notes=notes_on(result))
+        notes = notes_on(result)
+    caveat = method.criterion.caveat(data, method.resampler.ordered)
+    if caveat is not None and np.isfinite(choice.scores).any():
+        notes += (Note(caveat, "warning"),)
+    return replace(result, notes=notes)

@@ -58,7 +58,7 @@ def with_grid(data: Dataset, alphas: int | Floats, including: float | None = Non
     """
     grid: Floats
     if isinstance(alphas, int):
-        depth = DEPTH_TALL if data.n > data.usable.sum() else DEPTH_WIDE
+        depth = DEPTH_TALL if data.n > data.n_usable else DEPTH_WIDE
         # With nothing to explain, alpha_max is 0 and every grid gives the empty model.
         grid = (alpha_max(data) or 1.0) * np.geomspace(1, depth, alphas)
         if including is not None:

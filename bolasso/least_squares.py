@@ -24,19 +24,20 @@ class LeastSquares:
         ridge: Floats | float = 0.0,
     ) -> None:
         self.X, self.columns, self.weights = X, columns, weights
-        total = weights.sum()
-        self.y_mean = fit_intercept * float(weights @ y) / total
+        mass = weights.sum()
+        self.y_mean = fit_intercept * float(weights @ y) / mass
         self.y = y - self.y_mean
-        self.means = fit_intercept * (X.T @ weights) / total
+        self.means = fit_intercept * (X.T @ weights) / mass
         rooted = X if (weights == 1).all() else X * np.sqrt(weights)[:, None]
         gram = rooted.T @ rooted
         gram = gram.toarray() if sparse.issparse(gram) else gram
         # What centring leaves of a column that is constant under these weights is rounding.
         self.sizes = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal() + ridge, 1))
-        gram -= total * np.outer(self.means, self.means)
+        gram -= mass * np.outer(self.means, self.means)
         gram.flat[:: len(gram) + 1] += ridge
         self.gram = gram / np.outer(self.sizes, self.sizes)
         self.moments = self.correlate(self.y)
+        self.total = float(weights @ self.y**2)
 
     def correlate(self, residual: Floats) -> Floats:
         weighted = self.weights * residual

@@ -53,7 +53,7 @@ class Loss(ABC):
     def deviance(self, y: Floats, eta: Floats) -> Floats:
         """Each row's deviance."""
 
-    def misfit(self, deviance: float, n: int) -> float:
+    def misfit(self, deviance: Floats, n: int) -> Floats:
         """Minus twice the log-likelihood, up to a constant."""
         return deviance
 
@@ -73,8 +73,8 @@ class Squared(Loss):
     def deviance(self, y: Floats, eta: Floats) -> Floats:
         return (y - eta) ** 2
 
-    def misfit(self, deviance: float, n: int) -> float:
-        return n * float(np.log(deviance / n))
+    def misfit(self, deviance: Floats, n: int) -> Floats:
+        return n * np.log(deviance / n)
 
 
 class Logistic(Loss):

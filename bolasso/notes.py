@@ -26,6 +26,7 @@ def notes_on(result: Result) -> tuple[Note, ...]:
         *misses(result.record),
         *_constants(result),
         *_twins(result),
+        *_pruned(result),
         *_rivals(result),
         *_rare(result, result.flat),
         *_likelihood(result),
@@ -58,6 +59,18 @@ def _twins(result: Result) -> Iterator[Note]:
                 f", up to sign and units: {listing(groups, limit=20)}. The data cannot tell them "
                 "apart, so the first of each group stands for it.",
                 "warning" if selected else "info",
+            )
+
+
+def _pruned(result: Result) -> Iterator[Note]:
+    if result.choice.proposal.pruned and result.threshold is not None:
+        reached = (result.frequency >= result.threshold - 1e-12) & ~result.support
+        order = np.flatnonzero(reached)[np.argsort(-result.frequency[reached], kind="stable")]
+        if len(order):
+            names = listing(result.names[column] for column in order)
+            yield Note(
+                "Some variables reach the threshold, but were dropped because they add too little "
+                f"to the fit of the selected ones: {names}."
             )
 
 

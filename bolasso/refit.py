@@ -53,7 +53,7 @@ def refit_all(data: Dataset, supports: Sequence[Integers], predictive: bool = Fa
     """
     if data.loss.name != "squared":
         return _likelihood_fits(data, supports, predictive)
-    problem = _least_squares(data, np.unique(np.concatenate([np.empty(0, int), *supports])))
+    problem = least_squares(data, np.unique(np.concatenate([np.empty(0, int), *supports])))
     step = max(1, _CELLS // data.n)
     fits = []
     for start in range(0, len(supports), step):
@@ -70,30 +70,36 @@ def refit(data: Dataset, support: Integers) -> Refit:
     """Refit one support. Iterative refinement wins back the digits that the Gram matrix costs."""
     if data.loss.name != "squared":
         return _likelihood_fits(data, [support], predictive=True)[0]
-    problem = _least_squares(data, support)
+    problem = least_squares(data, support)
     coef = problem.solve(support, problem.moments)
     for _ in range(2):
         coef += problem.solve(support, problem.correlate(problem.residuals(coef[None])[0]))
     return _squared_fits(data, problem, [support], coef[None])[0]
 
 
-def _least_squares(data: Dataset, columns: Integers) -> LeastSquares:
+def least_squares(data: Dataset, columns: Integers) -> LeastSquares:
     X = data.X if len(columns) == data.p else data.X[:, columns]
     return LeastSquares(X, columns, data.y, data.weights, data.fit_intercept)
+
+
+def smallest_deviance(data: Dataset) -> float:
+    """The residual sum of squares that rounding alone could leave."""
+    spread = abs(data.y - data.fit_intercept * data.y.mean()).max()
+    rounding = max(_EXACT * spread, 8 * np.finfo(float).eps * abs(data.y).max())
+    return float(max(data.n * rounding**2, 1e-300))
 
 
 def _squared_fits(
     data: Dataset, problem: LeastSquares, supports: Sequence[Integers], coefs: Floats
 ) -> list[Refit]:
-    rounding = max(_EXACT * abs(problem.y).max(), 8 * np.finfo(float).eps * abs(data.y).max())
     # Squares of explicit residuals: the Gram form of the sum would cancel on good fits.
-    deviances = problem.residuals(coefs) ** 2 @ data.weights
+    deviances = np.maximum(problem.residuals(coefs) ** 2 @ data.weights, smallest_deviance(data))
     return [
         Refit(
             support,
             coef[np.searchsorted(problem.columns, support)],
             float(problem.y_mean - coef @ problem.means),
-            float(max(deviance, data.n * rounding**2, 1e-300)),
+            float(deviance),
         )
         for support, coef, deviance in zip(supports, coefs, deviances, strict=True)
     ]

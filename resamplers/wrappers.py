@@ -54,7 +54,7 @@ class Projected(_Wrapper):
     factor: Annotated[float, Gt(0)] | Literal["log p"] = "log p"
 
     def prepare(self, data: Dataset) -> Dataset:
-        factor = max(log(max(data.usable.sum(), 1)), 1) if self.factor == "log p" else self.factor
+        factor = max(log(max(data.n_usable, 1)), 1) if self.factor == "log p" else self.factor
         first = replace(data, alphas=data.alphas * float(factor)).lasso
         allowed = first.coef.astype(bool).toarray() | (data.penalty_factor == 0)
         return super().prepare(data.within(allowed, first.certified[0]))

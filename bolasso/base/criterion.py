@@ -61,6 +61,10 @@ class Criterion(Component):
     def check(self, data: Dataset) -> None:
         """Raise ValueError if the criterion cannot be used on these data."""
 
+    def caveat(self, data: Dataset, ordered: bool) -> str | None:
+        """A warning for the user, if the criterion can mislead on these data."""
+        return None
+
     def score_all(self, contest: Contest) -> Floats:
         """One score per candidate. Those with more than n/2 variables are out of the running."""
         data = contest.data

@@ -28,6 +28,8 @@ class Proposal:
     frequencies: Floats | None = None
     #: Whether the last alpha's support is the answer, so that no criterion is asked.
     final: bool = False
+    #: Whether some variables that reach the threshold were then dropped.
+    pruned: bool = False
     #: Numbers that the rule worked out and that a user should see.
     facts: dict[str, float] = field(default_factory=dict)
 

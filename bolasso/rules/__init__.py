@@ -2,9 +2,10 @@
 
 from bolasso.base.rule import Rule
 from bolasso.hooks import hookimpl
+from bolasso.rules.auto import Auto
 from bolasso.rules.signs import Quantile, Sign
 from bolasso.rules.stability import Stability
-from bolasso.rules.voting import Auto, Intersection, Threshold
+from bolasso.rules.voting import Intersection, Threshold
 
 
 @hookimpl

@@ -37,14 +37,3 @@ class Threshold(Rule):
 
     def propose(self, record: Record) -> list[Proposal]:
         return [Proposal(self.select(record), self.threshold)]
-
-
-@dataclass(frozen=True)
-class Auto(Rule):
-    """Let the criterion choose a threshold from 1 down to 0.5; ties go to the strictest."""
-
-    name = "auto"
-
-    def propose(self, record: Record) -> list[Proposal]:
-        thresholds = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5)
-        return [Proposal(record.reaching(threshold), threshold) for threshold in thresholds]

@@ -53,7 +53,7 @@ def test_the_coefficients_are_least_squares_on_the_support(weighted, intercept):
     np.testing.assert_allclose(model.predict(X), expected.predict(X[:, :3]), atol=1e-10)
     winner = model.alphas_.tolist().index(model.alpha_)
     np.testing.assert_array_equal(model.supports_[winner], model.support_)
-    np.testing.assert_array_equal(model.supports_, model.frequencies_ >= model.threshold_)
+    assert (model.frequencies_[model.supports_] >= model.threshold_).all()
 
 
 @pytest.mark.parametrize("seed", range(3))
