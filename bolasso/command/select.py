@@ -89,7 +89,7 @@ _METHOD = (
     ),
     click.option(
         "--replicates",
-        type=click.IntRange(1, 10**9),
+        type=click.IntRange(min=1),
         metavar="N",
         help="The number of replicates. Default: 128.",
     ),
@@ -135,7 +135,7 @@ def select(form: str, out: Path | None, overwrite: bool, jobs: int, **flags: Any
     \b
       bolasso select data.csv --target outcome
       bolasso select data.csv --target outcome --drop id --out report
-      bolasso select data.csv --target outcome --resampler '{name: block, length: 12}'
+      bolasso select data.csv --target outcome --alpha '{name: cv, folds: 10}'
     """
     from bolasso.command.select_run import run_selection
 

@@ -15,7 +15,7 @@ from bolasso.errors import InputError
 from bolasso.experiments import yaml_text
 from bolasso.experiments.document import Document
 from bolasso.result import Note
-from bolasso.tables.content import _drain
+from bolasso.tables.content import drain
 from bolasso.tables.source import TableSource
 
 LABEL = "Bolasso"
@@ -81,10 +81,10 @@ def _streamed(file: str) -> bytes | None:
     if file == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("Nothing is piped to standard input. Name a file, or pipe a table in.")
-        return _drain(sys.stdin.buffer, "standard input")
+        return drain(sys.stdin.buffer, "standard input")
     if os.path.exists(file) and Path(file).is_fifo():
         with open(file, "rb") as pipe:
-            return _drain(pipe, file)
+            return drain(pipe, file)
     return None
 
 

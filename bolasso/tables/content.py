@@ -48,7 +48,7 @@ def load(folder: Path, origin: str, option: str) -> Bytes:
                     mapped = MappedFile(stream.fileno(), 0, access=ACCESS_READ)
                     mapped.path = path.absolute()
                     return mapped
-            return _drain(stream, origin)
+            return drain(stream, origin)
     except InputError:
         raise
     except FileNotFoundError:
@@ -87,7 +87,7 @@ def unpack(data: bytes, origin: str) -> bytes:
         for signature, opener in _COMPRESSIONS.items():
             if re.match(signature, data):
                 with opener(BytesIO(data)) as stream:
-                    data = _drain(stream, origin, packed=len(data))
+                    data = drain(stream, origin, packed=len(data))
         if data.startswith(ZIP):
             data = _unzip(data, origin)
     if not data:
@@ -119,9 +119,7 @@ def _unzip(data: bytes, origin: str) -> bytes:
         return archive.read(next(iter(sizes)))
 
 
-def _drain(
-    stream: IO[bytes] | BufferedIOBase, origin: str, packed: int = limits.MAX_BYTES
-) -> bytes:
+def drain(stream: IO[bytes] | BufferedIOBase, origin: str, packed: int = limits.MAX_BYTES) -> bytes:
     """Read a stream of unknown length, and stop as soon as it is too long."""
     collected = BytesIO()
     while block := stream.read(_BLOCK):
