@@ -52,7 +52,7 @@ def test_coefficients_show_quantiles_and_refit_per_standard_deviation():
 
 
 def test_coefficients_say_when_some_are_left_out():
-    ax = plots.plot_coefficients(fitted(signal=30, p=30, alpha=0.01), axes())
+    ax = plots.plot_coefficients(fitted(signal=30, p=30, alpha=0.01, rule="threshold"), axes())
     assert len(ax.get_yticks()) == 25
     assert "25 largest of 30" in ax.get_xlabel()
 

@@ -42,7 +42,7 @@ def test_classification_names_the_modelled_class():
 
 
 def test_a_long_model_is_given_by_its_differences():
-    result = fitted(signal=14, p=15, alpha=0.001).result_
+    result = fitted(signal=14, p=15, alpha=0.001, rule="threshold").result_
     result = replace(result, choice=replace(result.choice, columns=result.choice.columns[:13]))
     compared = wording.comparisons(result)["Plain Lasso at this alpha"]
     assert compared == "15 variables: those selected; plus v13, v14"
