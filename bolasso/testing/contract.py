@@ -23,8 +23,8 @@ C = TypeVar("C", bound=Component)
 T = TypeVar("T")
 
 
-class _Breach(AssertionError):
-    pass
+class Breach(AssertionError):
+    """A broken clause."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Trial(Generic[C]):
 
     def breach(self, clause: str, detail: str) -> AssertionError:
         place = f" on {self.case}" if self.case else ""
-        return _Breach(f'{self.component.title()} breaks the clause "{clause}"{place}: {detail}')
+        return Breach(f'{self.component.title()} breaks the clause "{clause}"{place}: {detail}')
 
     def require(self, holds: object, clause: str, detail: str) -> None:
         if not holds:
@@ -47,7 +47,7 @@ class Trial(Generic[C]):
         """Report an error of the block as a breach of this clause, or of one that fits better."""
         try:
             yield
-        except _Breach:
+        except Breach:
             raise
         except Exception as error:
             if "read-only" in str(error):
