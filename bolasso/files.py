@@ -7,7 +7,7 @@ import os
 import uuid
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,16 +25,26 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f"{PARTIAL}{uuid.uuid4().hex[:8]}{path.suffix}")
     try:
         yield partial
-        with partial.open("r+b") as file:
-            os.fsync(file.fileno())
-        partial.replace(path)
+        move(partial, path)
+    except OSError as error:
+        if error.errno is None or str(error.filename or partial) != str(partial):
+            raise
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
+
+
+def move(source: Path, target: Path) -> None:
+    """Replace `target` in one step, once the content is on the disk."""
+    with source.open("r+b") as file:
+        os.fsync(file.fileno())
+    source.replace(target)
 
 
 def write_archive(path: Path, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
     """An .npz file of plain arrays and a JSON header. It holds no pickle."""
-    text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+    text = np.frombuffer(json.dumps(header, default=np.generic.item).encode(), dtype=np.uint8)
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, array in {"header": text, **arrays}.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -48,7 +58,9 @@ def read_archive(path: Path) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         return json.loads(arrays.pop("header").tobytes()), arrays
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
-    except (EOFError, KeyError, ValueError, zipfile.BadZipFile):
+    except MemoryError:
+        raise
+    except Exception:  # zipfile and numpy report damage with many kinds of error
         raise InputError(f"{path} is damaged, or was not written by bolasso.") from None
 
 

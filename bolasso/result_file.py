@@ -96,7 +96,7 @@ def load_result(path: str | Path) -> Result:
     check_format(header, KIND, FORMAT, Path(path))
     try:
         return _assembled(header, arrays)
-    except (KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged: {error!r}.") from None
 
 

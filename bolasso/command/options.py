@@ -31,7 +31,7 @@ overrides = click.option(
     "overrides",
     multiple=True,
     metavar="KEY=VALUE",
-    help="Override a setting, such as defaults.n_replicates=512. May be repeated.",
+    help="Override a setting, such as seed=1 or methods.Bolasso.rule=sign. May be repeated.",
 )
 jobs = click.option(
     "--jobs", default=-1, callback=_not_zero, help="The cores to use. Default: all of them."

@@ -40,13 +40,17 @@ def results_table(
                 blocks.append((order, [reading.label, *point.cells, *block]))
     blocks.sort(key=lambda block: block[0])
     columns = ["method", *plan.config.sweep, *TAIL]
-    filled = [[np.broadcast_to(part, len(row[-1])) for part in row] for _, row in blocks]
+    filled = [[_repeated(part, len(row[-1])) for part in row] for _, row in blocks]
     return pd.DataFrame(
         {
             name: np.concatenate([row[i] for row in filled] or [np.empty(0)])
             for i, name in enumerate(columns)
         }
     )
+
+
+def _repeated(part: Any, length: int) -> Any:
+    return np.array([part], dtype=object).repeat(length) if isinstance(part, str) else part
 
 
 def _blocks(job: Job, reading: int, means: dict[str, Floats], names: Any) -> Iterator[list[Any]]:

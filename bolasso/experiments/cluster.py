@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import asyncio
+import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
+
+import cloudpickle
 
 from bolasso.errors import InputError, PluginError
 from bolasso.experiments.identity import NUMERIC
@@ -19,6 +25,8 @@ from bolasso.resampling import Runner, Solved
 
 #: Seconds to wait for the scheduler to answer, and then for its first worker.
 PATIENCE = 5, 20
+#: From so many units on, whole units go to the workers; at most so many are handed over at once.
+_MANY, _QUEUED = 8, 4096
 
 
 @contextmanager
@@ -30,11 +38,16 @@ def connected(address: str, plugins: Sequence[dict[str, Any]]) -> Iterator[Any]:
         raise InputError(
             '--scheduler needs Dask. In the folder of bolasso, run: pip install ".[dask]"'
         ) from None
+    if not address.strip():
+        raise InputError("the scheduler's address is empty. Give one such as tcp://127.0.0.1:8786.")
     try:
+        with ThreadPoolExecutor(1) as pool:  # a notebook's own thread already runs an event loop
+            pool.submit(asyncio.run, _greet(address)).result()
         client = distributed.Client(address, timeout=PATIENCE[0], set_as_default=False)
-    except (OSError, ValueError) as error:
+    except Exception as error:  # whatever else listens there may answer with anything
         raise InputError(
-            f"the scheduler at {address} does not answer ({error}). Is `dask scheduler` running?"
+            f"the scheduler at {address} does not answer ({str(error) or 'timed out'}). "
+            "Is `dask scheduler` running?"
         ) from None
     with client:
         try:
@@ -43,8 +56,18 @@ def connected(address: str, plugins: Sequence[dict[str, Any]]) -> Iterator[Any]:
             raise InputError(
                 f"the scheduler at {address} has no worker. Start one with: dask worker {address}"
             ) from None
-        _check_workers(client, plugins)
+        with _while_connected(client):
+            _check_workers(client, plugins)
         yield client
+
+
+async def _greet(address: str) -> None:
+    """Dask's own timeout does not cover a port that accepts a connection and then says nothing."""
+    import distributed
+
+    security = distributed.Security().get_connection_args("client")
+    greeting = distributed.comm.connect(address, PATIENCE[0], **security)
+    await (await asyncio.wait_for(greeting, PATIENCE[0])).close()
 
 
 def inventory() -> dict[str, Any]:
@@ -64,7 +87,7 @@ def _check_workers(client: Any, plugins: Sequence[dict[str, Any]]) -> None:
         return inventory()
 
     ours = inventory()["versions"]
-    for worker, theirs in client.run(ask).items():
+    for worker, theirs in client.run(ask, on_error="ignore").items():
         if isinstance(theirs, str):
             raise InputError(f"the worker at {worker} cannot import bolasso: {theirs}.")
         for package, wanted in ours.items():
@@ -85,9 +108,12 @@ def _check_workers(client: Any, plugins: Sequence[dict[str, Any]]) -> None:
 
 @dataclass(frozen=True)
 class _Parcel:
-    """Keeps Dask from looking inside what is sent."""
+    """Keeps Dask from looking inside what is sent, and from changing how arrays lie in memory."""
 
     content: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack, (cloudpickle.dumps(self.content),)
 
 
 def _share(client: Any, content: Any) -> Any:
@@ -95,14 +121,12 @@ def _share(client: Any, content: Any) -> Any:
 
     It is the result of a task, so the scheduler can send it again if every holder dies.
     """
-    import cloudpickle
-
-    return client.submit(_unpack, cloudpickle.dumps(content), pure=False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(_unpack, cloudpickle.dumps(content), pure=False)
 
 
 def _unpack(payload: bytes) -> _Parcel:
-    import cloudpickle
-
     return _Parcel(cloudpickle.loads(payload))
 
 
@@ -111,8 +135,9 @@ def _solve_batch(work: _Parcel, numbers: range) -> Solved:
     return solved
 
 
-def _attempt(sources: _Parcel, unit: _Parcel) -> Outcome | Failure:
-    return attempt(unit.content, sources.content, Runner())
+def _attempt(sources: _Parcel, unit: bytes) -> Outcome | Failure:
+    """The unit comes as bytes, so that the scheduler needs none of its plugins."""
+    return attempt(cloudpickle.loads(unit), sources.content, Runner())
 
 
 @dataclass(frozen=True)
@@ -120,43 +145,52 @@ class _SpreadRunner(Runner):
     client: Any = None
 
     def map(self, work: Callable[[range], Solved], batches: list[range]) -> Iterator[Solved]:
-        shared = _share(self.client, work)
-        futures = [self.client.submit(_solve_batch, shared, each, pure=False) for each in batches]
-        for future in futures:
-            with _while_connected(self.client):
-                solved = future.result()
-            yield solved
+        client = self.client
+        with _while_connected(client):
+            shared = _share(client, work)
+            futures = [client.submit(_solve_batch, shared, each, pure=False) for each in batches]
+            for future in futures:
+                yield future.result()
 
 
 @contextmanager
 def _while_connected(client: Any) -> Iterator[None]:
-    import distributed
-
+    """Tell a lost scheduler, which ends the run, from an error in the work."""
     try:
         yield
-    except (distributed.CancelledError, OSError) as error:
-        raise ConnectionError(f"the scheduler was lost: {error}") from None
+    except Exception as error:
+        if isinstance(error, CancelledError | OSError) or client.status != "running":
+            raise ConnectionError("the scheduler was lost") from None
+        raise
 
 
 def run_on_cluster(
     client: Any, units: Sequence[Unit], sources: Sequence[Source], partial: Partial
 ) -> Finished:
-    """Dask reruns the work of a worker that dies."""
+    """Many units go to the workers. For a few single fits, it is their replicates that do.
+
+    Dask reruns the work of a worker that dies.
+    """
+    if all(len(unit.repetitions) == 1 for unit in units) and len(units) < _MANY:
+        yield from one_by_one(units, sources, _SpreadRunner(1, as_share(partial), client))
+    else:
+        yield from _on_workers(client, deque(units), sources)
+
+
+def _on_workers(client: Any, waiting: deque[Unit], sources: Sequence[Source]) -> Finished:
     import distributed
 
-    if all(len(unit.repetitions) == 1 for unit in units) and len(units) < 8:
-        yield from one_by_one(units, sources, _SpreadRunner(1, as_share(partial), client))
-        return
-    shared = _share(client, list(sources))
-    running = {client.submit(_attempt, shared, _Parcel(unit), pure=False): unit for unit in units}
-    for future in distributed.as_completed(running, loop=client.loop):
-        unit = running.pop(future)
-        try:
-            with _while_connected(client):
-                outcome = future.result()
-        except ConnectionError:
-            raise
-        except Exception as error:
-            outcome = Failure(f"{type(error).__name__}: {error}")
-        future.release()
-        yield unit, outcome
+    running: dict[Any, Unit] = {}
+    finished = distributed.as_completed(loop=client.loop)
+    with _while_connected(client):
+        shared = _share(client, list(sources))
+        while waiting or running:
+            while waiting and len(running) < _QUEUED:
+                future = client.submit(_attempt, shared, cloudpickle.dumps(waiting[0]), pure=False)
+                running[future] = waiting.popleft()
+                finished.add(future)
+            future = next(finished)
+            outcome = (
+                Failure.of(future.exception()) if future.status == "error" else future.result()
+            )
+            yield running.pop(future), outcome

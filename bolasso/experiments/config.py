@@ -52,6 +52,11 @@ class Data(TableSource):
         "everything", description="What each repetition of a generator draws anew."
     )
 
+    @field_validator("drop", "keep", "missing_marks", "categorical", "numeric", mode="before")
+    @classmethod
+    def _one_item_is_a_list(cls, value: Any) -> Any:
+        return [] if value is None else _as_list(value)
+
 
 class Range(Section):
     """A geometric grid."""

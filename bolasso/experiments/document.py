@@ -9,8 +9,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from bolasso.errors import InputError, suggestion
+from bolasso.errors import InputError, SettingError, suggestion
 from bolasso.experiments import yaml_text
+from bolasso.experiments.paths import absolute, with_files
 from bolasso.experiments.yaml_text import Keys
 
 
@@ -25,11 +26,21 @@ class Document:
     origins: Mapping[Keys, str] = field(default_factory=dict)
     #: The bytes of the data file "-".
     standard_input: bytes | None = None
+    #: The keys that were set afterwards, and by what. The latest comes first.
+    changes: tuple[tuple[Keys, str], ...] = ()
 
     def origin(self, keys: Keys) -> str:
         """Where the value at `keys`, or the nearest that holds it, was set."""
-        known = (keys[:length] for length in range(len(keys), 0, -1))
-        return next((self.origins[part] for part in known if part in self.origins), self.name)
+        for changed, origin in self.changes:
+            if keys[: len(changed)] == changed:
+                return origin
+        for length in range(len(keys), 0, -1):
+            if keys[:length] in self.origins:
+                return self.origins[keys[:length]]
+            for changed, origin in self.changes:
+                if changed[:length] == keys[:length]:
+                    return origin
+        return self.origins.get((), self.name)
 
     def error(self, keys: Keys, message: str) -> InputError:
         place = [self.origin(keys), ".".join(map(str, keys))] if self.name else []
@@ -41,31 +52,39 @@ class Document:
             values, keys = _with(self.values, dotted, value)
         except LookupError as error:
             raise InputError(f"{origin}: cannot set {dotted}: {error.args[0]}") from None
-        kept = {old: place for old, place in self.origins.items() if old[: len(keys)] != keys}
-        added = {keys[:length]: origin for length in range(1, len(keys) + 1)}
-        return replace(self, values=values, origins={**added, **kept})
+        return replace(self, values=values, changes=((keys, origin), *self.changes))
 
     def overridden(self, assignment: str) -> Document:
-        """Apply `key=value`, where the value is YAML."""
+        """Apply `key=value`, in YAML. File names in it start from the working directory."""
         dotted, equals, text = assignment.partition("=")
         if not (dotted and equals):
             raise InputError(f"--set {assignment}: write it as key=value, such as seed=1.")
-        origin = f"--set {assignment}"
-        return self.changed(dotted.strip(), yaml_text.parse(text, origin)[0], origin)
+        origin, dotted = f"--set {assignment}", dotted.strip()
+        value = yaml_text.parse(text, origin)[0]
+        value = with_files(dotted, value, lambda name: absolute(name, Path.cwd()))
+        return self.changed(dotted, value, origin)
+
+
+def keys_of(error: InputError) -> Keys:
+    """The keys that lead to the setting at fault, if the error has any."""
+    return error.keys if isinstance(error, SettingError) else ()
 
 
 def _with(node: Any, dotted: str, value: Any, trail: Keys = ()) -> tuple[Any, Keys]:
+    if len(trail) >= yaml_text.MAX_DEPTH:
+        raise LookupError(f"keys may be nested {yaml_text.MAX_DEPTH} deep.")
     if isinstance(node, list):
         head = dotted.partition(".")[0]
-        if not (head.isdecimal() and int(head) < len(node)):
-            raise LookupError(f"{trail[-1]} is a list with the places 0 to {len(node) - 1}.")
+        if head not in map(str, range(len(node))):
+            raise LookupError(f"{trail[-1]} is a list. Name a place in it, counting from 0.")
         key: Any = int(head)
         copy: Any = list(node)
     else:
         # A component given by its name alone becomes a mapping, to take a parameter.
         copy = dict(node) if isinstance(node, dict) else {} if node is None else {"name": node}
-        # Labels may hold dots themselves.
+        # Labels and swept keys may hold dots themselves.
         whole = [label for label in copy if f"{dotted}.".startswith(f"{label}.")]
+        whole += [dotted] if trail == ("sweep",) else []
         head = key = max(whole, key=len, default=dotted.partition(".")[0])
         if trail == ("methods",) and not whole and dotted != head:
             raise LookupError(f'there is no method "{head}". {suggestion(head, copy)}')

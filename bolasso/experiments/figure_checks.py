@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from bolasso.errors import SettingError, suggestion
 from bolasso.experiments.config import Figure
 from bolasso.experiments.document import Document
 from bolasso.experiments.jobs import Scope
 from bolasso.experiments.metrics import METRICS
+from bolasso.experiments.sweep import Point, labels_of
 from bolasso.experiments.table import cell
-
-if TYPE_CHECKING:
-    from bolasso.experiments.plan import Point
 
 MAX_PANELS = 100
 _KEYS = {"chosen": "metrics", "path": "path_metrics", "design": "design_metrics"}
@@ -27,7 +24,7 @@ def check_figures(
 ) -> None:
     config = points[0].config
     levels = {key: {point.cells[i] for point in points} for i, key in enumerate(config.sweep)}
-    levels["method"] = set(config.methods)
+    levels["method"] = set(labels_of(points))
     for name, figure in figures.items():
         try:
             _check_axes(figure, levels)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
+import re
 import shutil
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from glob import escape
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -16,12 +18,12 @@ from filelock import FileLock, Timeout
 
 from bolasso.errors import InputError
 from bolasso.experiments.jobs import Unit
-from bolasso.experiments.stored import MANIFEST, TABLE
+from bolasso.experiments.stored import KIND, MANIFEST, TABLE
 from bolasso.experiments.work import Outcome
-from bolasso.files import PARTIAL, read_archive, replacing, write_archive
+from bolasso.files import PARTIAL, move, read_archive, replacing, write_archive
 from bolasso.result_file import save_result
 
-WORK, LOCK = "work", ".lock"
+WORK, STAGED, LOCK = "work", "staged", ".lock"
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,22 @@ class Folder:
         written = (self.path / MANIFEST).exists() or (self.path / TABLE).exists()
         return written and self.manifest.get("fingerprint") != self.fingerprint
 
+    @property
+    def holds_full_results(self) -> bool:
+        manifest = self.manifest
+        return bool(manifest.get("whole")) and not manifest.get("failures")
+
+    @property
+    def files(self) -> list[str]:
+        """The files that the last run wrote. Only these are ever removed."""
+        manifest = self.manifest
+        names = manifest.get("files") if manifest.get("kind") == KIND else None
+        listed = map(str, names) if isinstance(names, list) else ()
+        return [name for name in listed if Path(name).name == name and name not in ("", "..")]
+
     def strangers(self, names: list[str]) -> list[str]:
         """Those of these files that are there, and that no run wrote."""
-        ours = self.manifest.get("files", [])
+        ours = self.files
         return [name for name in names if name not in ours and (self.path / name).exists()]
 
     @contextmanager
@@ -57,6 +72,7 @@ class Folder:
         """Hold the folder for this run. The system releases the lock if the process dies."""
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file, and the results need a folder.")
+        made = [folder for folder in (self.path, *self.path.parents) if not folder.exists()]
         self.path.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.path / LOCK)
         try:
@@ -70,8 +86,20 @@ class Folder:
                 leftover.unlink()
             yield
         finally:
-            shutil.rmtree(self.work / "staged", ignore_errors=True)
+            self._tidy(made)
             lock.release()
+
+    def _tidy(self, made: list[Path]) -> None:
+        """Leave no trace of a run that saved nothing. Only empty folders can be removed."""
+        shutil.rmtree(self.work / STAGED, ignore_errors=True)
+        with suppress(OSError):
+            self.work.rmdir()
+            self.work.parent.rmdir()
+        if not self.work.parent.exists():
+            with suppress(OSError):
+                (self.path / LOCK).unlink(missing_ok=True)
+                for folder in made:
+                    folder.rmdir()
 
     def _unit(self, unit: Unit) -> Path:
         return self.work / f"unit-{unit.number}.npz"
@@ -102,7 +130,7 @@ class Folder:
 
     def staging(self) -> Path:
         """An empty folder for the final files, which `publish` then moves into place."""
-        staged = self.work / "staged"
+        staged = self.work / STAGED
         shutil.rmtree(staged, ignore_errors=True)
         staged.mkdir(parents=True)
         return staged
@@ -111,14 +139,10 @@ class Folder:
         """Replace the earlier results. While files move, the manifest says that it is not whole."""
         earlier = self.manifest
         names = sorted(path.name for path in staged.iterdir())
-        outdated = [
-            name
-            for name in earlier.get("files", [])
-            if name not in names and Path(name).name == name
-        ]
+        outdated = [name for name in self.files if name not in names]
         self._write_manifest({**manifest, "whole": False, "files": [*names, *outdated]})
         for name in names:
-            (staged / name).replace(self.path / name)
+            move(staged / name, self.path / name)
         for name in outdated:
             (self.path / name).unlink(missing_ok=True)
         self._write_manifest({**manifest, "whole": True, "files": names})
@@ -132,7 +156,12 @@ class Folder:
 
 
 def default_folder(name: str, fingerprint: str) -> Folder:
-    """results/NAME or, where that holds other results, results/NAME-2 and so on."""
+    """The one of results/NAME, NAME-2 ... that holds this work, or else the first that is free."""
+    for work in sorted(Path("results").glob(f"{escape(name)}*/{WORK}/{fingerprint[:16]}")):
+        folder = Folder(work.parents[1], fingerprint)
+        numbered = re.fullmatch(rf"{re.escape(name)}(-\d+)?", folder.path.name)
+        if numbered and not folder.holds_other_results:
+            return folder
     paths = (Path("results", name if i == 1 else f"{name}-{i}") for i in count(1))
     folders = (Folder(path, fingerprint) for path in paths)
     return next(folder for folder in folders if not folder.holds_other_results)

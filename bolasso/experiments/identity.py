@@ -5,7 +5,9 @@ from __future__ import annotations
 import hashlib
 import inspect
 import json
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from types import CodeType
@@ -13,6 +15,7 @@ from typing import Any
 
 from bolasso.base.component import Component
 from bolasso.experiments.plan import Plan
+from bolasso.experiments.sweep import labels_of
 from bolasso.registry import installed
 from bolasso.specs import arguments_of
 
@@ -27,13 +30,15 @@ def identity(plan: Plan) -> dict[str, Any]:
         "data": [source.description for source in plan.sources],
         "sweep": list(plan.config.sweep),
         "points": [point.cells for point in plan.points],
-        "methods": list(plan.config.methods),
+        "methods": labels_of(plan.points),
         "jobs": [job.description() for job in plan.jobs],
     }
 
 
 def fingerprint(description: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(description, sort_keys=True).encode()).hexdigest()
+    # A plugin's default may be a function, whose description holds its address in memory.
+    text = re.sub(r" at 0x[0-9a-fA-F]+>", ">", json.dumps(description, sort_keys=True))
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def plugins_of(plan: Plan) -> list[dict[str, Any]]:
@@ -45,7 +50,7 @@ def plugins_of(plan: Plan) -> list[dict[str, Any]]:
     found = [
         {"kind": each.kind, "name": each.name, "package": packages.get(each), "code": _code(each)}
         for each in classes
-        if not each.__module__.startswith("bolasso.")
+        if _is_foreign(each)
     ]
     return sorted(found, key=json.dumps)
 
@@ -58,15 +63,41 @@ def _classes(values: Iterable[object]) -> Iterator[type[Component]]:
 
 
 def _code(component: type[Component]) -> str:
-    """A digest of the class's source file or, for one typed in a notebook, of its bytecode."""
-    try:
-        code = Path(inspect.getfile(component)).read_bytes()
-    except (OSError, TypeError):
-        methods = [member for member in vars(component).values() if inspect.isfunction(member)]
-        code = repr([_bytecode(method.__code__) for method in methods]).encode()
-    return hashlib.sha256(code).hexdigest()
+    """A digest of the source files of the class and its own bases, and of what is loaded of them.
+
+    A class from a notebook has no file, and an imported one may be older than its file.
+    """
+    digest = hashlib.sha256()
+    for each in filter(_is_foreign, component.__mro__):
+        with suppress(OSError, TypeError):
+            digest.update(Path(inspect.getfile(each)).read_bytes())
+        members = [
+            (key, item) for key, item in vars(each).items() if not _is_bookkeeping(key, item)
+        ]
+        digest.update(repr(_essence(members)).encode())
+    return digest.hexdigest()
 
 
-def _bytecode(code: CodeType) -> list[object]:
-    constants = [_bytecode(each) if isinstance(each, CodeType) else each for each in code.co_consts]
-    return [code.co_code, code.co_names, constants]
+def _is_foreign(each: type) -> bool:
+    return each.__module__.partition(".")[0] not in ("bolasso", "builtins")
+
+
+def _is_bookkeeping(key: str, member: object) -> bool:
+    """Whether Python keeps this for itself, such as the module's name, which holds a path."""
+    return key.startswith("__") and not inspect.isfunction(member)
+
+
+def _essence(value: Any) -> object:
+    """Bytecode and plain values, in a form that is the same in every process."""
+    value = getattr(value, "fget", getattr(value, "__func__", value))
+    if inspect.isfunction(value):
+        return _essence([value.__code__, value.__defaults__])
+    if isinstance(value, CodeType):
+        return _essence([value.co_code, value.co_names, value.co_consts])
+    if isinstance(value, dict):
+        return _essence(list(value.items()))
+    if isinstance(value, set | frozenset):
+        return sorted(repr(_essence(item)) for item in value)
+    if isinstance(value, list | tuple):
+        return [_essence(item) for item in value]
+    return value if isinstance(value, bytes | str | int | float) else None

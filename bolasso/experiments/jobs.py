@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil
 from typing import Any, Literal, TypeAlias
 
@@ -33,15 +34,26 @@ class Job:
     #: Whether each reading's whole result is kept, as it is for a single run on a table.
     keeps_results: bool
 
-    @property
+    @cached_property
     def methods(self) -> list[Method]:
+        """One for each reading, or none if the readings are of the design."""
         return [reading.method for reading in self.readings if reading.method is not None]
 
-    def blocks(self) -> list[range]:
-        """The repetitions of each unit. They depend on the config alone, as the sums must."""
+    @cached_property
+    def largest(self) -> Method:
+        """The method whose replicates are solved. The others read the first of them."""
+        return max(self.methods, key=lambda method: method.n_replicates)
+
+    @property
+    def starts(self) -> range:
+        """Each unit's first repetition. It depends on the config alone, as the sums must."""
         size = min(8, ceil(self.repetitions / 16)) if self.methods else 250
-        starts = range(0, self.repetitions, size)
-        return [range(start, min(start + size, self.repetitions)) for start in starts]
+        return range(0, self.repetitions, size)
+
+    def blocks(self) -> list[range]:
+        """The repetitions of each unit."""
+        starts = self.starts
+        return [range(start, min(start + starts.step, starts.stop)) for start in starts]
 
     def description(self) -> dict[str, Any]:
         return {

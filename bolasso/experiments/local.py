@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import loky
@@ -54,10 +56,11 @@ def _in_processes(waiting: deque[Unit], sources: Sequence[Source], jobs: int) ->
         try:
             while waiting or running:
                 while waiting and len(running) < 2 * jobs - 1:
-                    future = pool.submit(_attempt, waiting[0])
+                    with _interrupts_held():
+                        future = pool.submit(_attempt, waiting[0])
                     running[future] = waiting.popleft()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    outcome = future.result()
+                    outcome = _outcome(future)
                     yield running.pop(future), outcome
         except BrokenExecutor as error:
             if not running:
@@ -71,6 +74,28 @@ def _in_processes(waiting: deque[Unit], sources: Sequence[Source], jobs: int) ->
                 )
         finally:
             pool.shutdown(kill_workers=True)
+
+
+def _outcome(future: Future[Outcome | Failure]) -> Outcome | Failure:
+    try:
+        return future.result()
+    except BrokenExecutor:
+        raise
+    except Exception as error:  # such as a plugin that cannot be pickled
+        return Failure.of(error)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process that starts in this block inherits the mask, so Ctrl-C cannot break its imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _start(sources: Sequence[Source], parent: int) -> None:

@@ -13,8 +13,9 @@ from bolasso.errors import InputError, SettingError, suggestion
 from bolasso.estimators.classifier import BolassoClassifier
 from bolasso.estimators.regressor import Bolasso
 from bolasso.experiments.config import Config, Range
-from bolasso.experiments.document import Document
+from bolasso.experiments.document import keys_of
 from bolasso.experiments.sources import Source
+from bolasso.experiments.sweep import Point
 from bolasso.experiments.validation import validated
 from bolasso.experiments.yaml_text import Keys
 from bolasso.grid import check_grid
@@ -22,12 +23,13 @@ from bolasso.losses import loss_named
 from bolasso.method import Method
 
 
-def method_for(label: str, config: Config, document: Document, source: Source) -> Method:
+def method_for(label: str, point: Point, source: Source) -> Method:
+    config, document = point.config, point.document
     own = config.methods[label].model_dump(exclude_none=True)
     settings = config.defaults.model_dump(exclude_none=True) | own
     if isinstance(grid := settings.get("alphas"), dict):
         span = validated(Range, grid, document, place_of(label, config, ("alphas",)))
-    with blamed_on(label, config, document):
+    with blamed_on(label, point):
         if isinstance(grid, dict):
             check_grid(span.size)
             settings["alphas"] = np.geomspace(span.start, span.stop, span.size)
@@ -40,13 +42,12 @@ def method_for(label: str, config: Config, document: Document, source: Source) -
 
 
 @contextmanager
-def blamed_on(label: str, config: Config, document: Document) -> Iterator[None]:
+def blamed_on(label: str, point: Point) -> Iterator[None]:
     """Give an error about a method the line of the setting that caused it."""
     try:
         yield
     except InputError as error:
-        keys = error.keys if isinstance(error, SettingError) else ()
-        raise document.error(place_of(label, config, keys), str(error)) from None
+        raise point.error(place_of(label, point.config, keys_of(error)), str(error)) from None
 
 
 def place_of(label: str, config: Config, keys: Keys) -> Keys:
@@ -79,7 +80,7 @@ def _penalty_factor(given: Any, source: Source) -> Floats | None:
     factors = np.ones(len(names))
     try:
         if not isinstance(given, dict):
-            factors[:] = 1 if given is None else given
+            factors[:] = 1 if given is None else np.reshape(given, len(names))
         for name, factor in given.items() if isinstance(given, dict) else ():
             if not (matches := (names == name) | (origins == name)).any():
                 hint = suggestion(name, origins.tolist())

@@ -5,39 +5,24 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
-from math import prod
 from typing import Any
 
 from bolasso.base.rule import Rule
-from bolasso.errors import InputError, SettingError, suggestion
+from bolasso.errors import InputError, suggestion
 from bolasso.experiments.config import Config, Figure
-from bolasso.experiments.document import Document
+from bolasso.experiments.document import Document, keys_of
 from bolasso.experiments.figure_checks import check_figures
 from bolasso.experiments.jobs import Job, Reading, Scope, Unit
 from bolasso.experiments.methods import method_for
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS
 from bolasso.experiments.sources import Source, load_table, make_source, table_options
-from bolasso.experiments.table import cell
-from bolasso.experiments.validation import validated
+from bolasso.experiments.sweep import Point, labels_of, points_of
 from bolasso.method import Method
 from bolasso.tables.table import Table
 
-MAX_POINTS = 10_000
 MAX_UNITS = 1_000_000
-_SWEEPABLE = ("data", "defaults", "methods", "repetitions", "seed")
 _FOR_TABLES = ("selected", "frequency", "coefficient", "intercept", "alpha", "threshold")
 _FOR_GENERATORS = ("exact_support", "false_selections", "missed_selections", "prediction_error")
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """One combination of the swept values."""
-
-    #: Its value for each swept key, as the results table writes it.
-    cells: tuple[str, ...]
-    document: Document
-    config: Config
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,64 +42,56 @@ class Plan:
 
 def make_plan(document: Document) -> Plan:
     """Validate the config and read its data. Nothing is solved."""
-    points = _points(document)
+    points = points_of(document)
     config = points[0].config
-    if not (config.methods or config.design_metrics):
-        raise document.error(("methods",), "name at least one method, such as `Bolasso: {}`.")
-    single = len(points) == 1 and config.repetitions == 1 and config.data.generator is None
-    metrics = _metrics(config, document, single)
+    _check_methods_named(points)
+    real = any(point.config.data.generator is None for point in points)
+    single = real and len(points) == 1 and config.repetitions == 1
+    metrics = _metrics(points, document, real, single)
     figures = config.figures
     if figures is None:
         drawn = "frequency" in metrics["path"] and len(points) == 1
         figures = {"frequencies": Figure(metric=["frequency"], by="variable")} if drawn else {}
     check_figures(figures, metrics, points, document)
-    sources, groups = _Sources(), dict[tuple[int, int, str], list[Reading]]()
+    sources = _Sources()
+    jobs = _jobs(points, sources, metrics, single)
+    if sum(len(job.starts) for job in jobs) > MAX_UNITS:
+        raise document.error(
+            ("repetitions",), f"this makes over {MAX_UNITS:,} units of work. Ask for fewer."
+        )
+    return Plan(document, config, points, sources.found, jobs, figures)
+
+
+def _check_methods_named(points: list[Point]) -> None:
+    for point in points:
+        if not (point.config.methods or point.config.design_metrics):
+            raise point.error(("methods",), "name at least one method, such as `Bolasso: {}`.")
+        if "" in point.config.methods:
+            raise point.error(("methods", ""), "a method's label cannot be empty. Name it.")
+
+
+def _jobs(
+    points: list[Point], sources: _Sources, metrics: dict[Scope, tuple[str, ...]], single: bool
+) -> list[Job]:
+    groups: dict[tuple[int, int, str], list[Reading]] = {}
     for number, point in enumerate(points):
         source = sources.number_of(point)
         readings = [Reading(number, "", None)] if metrics["design"] else []
         for label in point.config.methods:
-            method = method_for(label, point.config, point.document, sources.found[source])
-            readings.append(Reading(number, label, method))
+            readings.append(Reading(number, label, method_for(label, point, sources.found[source])))
         for reading in readings:
             key = source, point.config.repetitions, _solves(reading.method)
             groups.setdefault(key, []).append(reading)
-    jobs = [
+    return [
         Job(source, repetitions, tuple(readings), metrics, single)
         for (source, repetitions, _), readings in groups.items()
     ]
-    if sum(job.repetitions // (8 if job.methods else 250) for job in jobs) > MAX_UNITS:
-        raise document.error(("repetitions",), f"this makes over {MAX_UNITS:,} units of work.")
-    return Plan(document, config, points, sources.found, jobs, figures)
 
 
-def _points(document: Document) -> list[Point]:
-    # Swept keys may be missing elsewhere, so the sweep is checked by itself first.
-    sweep = validated(Config, {"data": {}, "sweep": document.values.get("sweep")}, document).sweep
-    for key in sweep:
-        if (section := key.partition(".")[0]) not in _SWEEPABLE:
-            raise document.error(
-                ("sweep", key),
-                "a swept key is a dotted path, such as defaults.n_replicates or data.generator.n. "
-                + suggestion(section, _SWEEPABLE),
-            )
-        if len({cell(value) for value in sweep[key]}) < len(sweep[key]):
-            raise document.error(("sweep", key), "a value is repeated. Keep one.")
-    if (count := prod(map(len, sweep.values()))) > MAX_POINTS:
-        raise document.error(
-            ("sweep",), f"{count:,} combinations, where at most {MAX_POINTS:,} are allowed."
-        )
-    points = []
-    for choice in product(*(enumerate(values) for values in sweep.values())):
-        changed = document
-        for key, (place, value) in zip(sweep, choice, strict=True):
-            changed = changed.changed(key, value, document.origin(("sweep", key, place)))
-        cells = tuple(cell(value) for _, value in choice)
-        points.append(Point(cells, changed, validated(Config, changed.values, changed)))
-    return points
-
-
-def _metrics(config: Config, document: Document, single: bool) -> dict[Scope, tuple[str, ...]]:
-    real = config.data.generator is None
+def _metrics(
+    points: list[Point], document: Document, real: bool, single: bool
+) -> dict[Scope, tuple[str, ...]]:
+    config = points[0].config
     chosen, path = config.metrics, config.path_metrics
     if chosen is None:
         chosen = [] if path else list(_FOR_TABLES if real else _FOR_GENERATORS)
@@ -133,10 +110,12 @@ def _metrics(config: Config, document: Document, single: bool) -> dict[Scope, tu
                 raise document.error(
                     (key, place), f'"{name}" needs a known truth. Use data from a generator.'
                 )
+    if labels_of(points) and not (chosen or path or single):
+        raise document.error(("metrics",), "nothing would be recorded. Name a metric.")
     if single:  # the default figure marks the chosen model
         chosen = [*chosen, "selected", "alpha", "threshold"]
     scopes: dict[Scope, list[str]] = {"chosen": chosen, "path": path}
-    if not config.methods:
+    if not labels_of(points):
         scopes = {"chosen": [], "path": []}
     scopes["design"] = config.design_metrics
     return {scope: tuple(dict.fromkeys(names)) for scope, names in scopes.items()}
@@ -172,8 +151,7 @@ class _Sources:
                     )
                 self.found.append(make_source(data, self.tables[table_key], point.config.seed))
             except InputError as error:
-                keys = error.keys if isinstance(error, SettingError) else ()
-                raise document.error(("data", *keys), str(error)) from None
+                raise point.error(("data", *keys_of(error)), str(error)) from None
             self.numbers[key] = len(self.found) - 1
         return self.numbers[key]
 

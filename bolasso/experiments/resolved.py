@@ -3,44 +3,46 @@
 from __future__ import annotations
 
 import gzip
-import os
+import shutil
 from pathlib import Path
-from typing import Any
 
 from bolasso.estimators.regressor import Bolasso
 from bolasso.experiments import yaml_text
+from bolasso.experiments.document import Document
+from bolasso.experiments.paths import absolute, with_files
 from bolasso.experiments.plan import Plan
 from bolasso.experiments.stored import CONFIG
 
 #: Standard input is saved under this name.
 INPUT = "input.gz"
-_FILES = ("file", "response_file")
 #: These defaults do not depend on the data. The manifest has every method's full settings.
 _WRITTEN_OUT = ("rule", "solver", "n_replicates", "alpha", "alphas", "standardize", "fit_intercept")
 
 
-def write_config(plan: Plan, folder: Path) -> None:
-    """Overrides are applied, defaults are written out and paths are absolute."""
+def write_config(plan: Plan, staged: Path, home: Path) -> None:
+    """Write it among the files that will move to `home`.
+
+    Overrides are applied, defaults are written out and paths are absolute.
+    """
     document = plan.document
-    values: dict[str, Any] = {"seed": plan.config.seed, **document.values}
-
-    def located(name: Any) -> Any:
-        if name == "-" and document.standard_input is not None:
-            content = document.standard_input
-            zipped = (
-                content if content.startswith(b"\x1f\x8b") else gzip.compress(content, 1, mtime=0)
-            )
-            (folder / INPUT).write_bytes(zipped)
-            return INPUT
-        return name and os.path.abspath(document.folder / Path(name).expanduser())
-
-    if data := values.get("data"):
-        values["data"] = {
-            key: located(item) if key in _FILES else item for key, item in data.items()
-        }
-    for key in (f"data.{name}" for name in _FILES if f"data.{name}" in plan.config.sweep):
-        values["sweep"] = {**values["sweep"], key: list(map(located, plan.config.sweep[key]))}
+    values = {"seed": plan.config.seed, **document.values}
+    values = with_files("", values, lambda name: _kept(name, document, staged, home))
     if plan.config.methods:
-        defaults = {key: Bolasso().get_params()[key] for key in _WRITTEN_OUT}
-        values["defaults"] = defaults | (values.get("defaults") or {})
-    (folder / CONFIG).write_text(yaml_text.dump(values), encoding="utf-8")
+        swept = {key.split(".")[1] for key in plan.config.sweep if key.startswith("defaults.")}
+        defaults = {key: Bolasso().get_params()[key] for key in _WRITTEN_OUT if key not in swept}
+        given = values.get("defaults")
+        values["defaults"] = defaults | (given if isinstance(given, dict) else {})
+    (staged / CONFIG).write_text(yaml_text.dump(values), encoding="utf-8")
+
+
+def _kept(name: str, document: Document, staged: Path, home: Path) -> str:
+    """Where a file is found again. Standard input, or its saved copy, stays with the results."""
+    content, path = document.standard_input, absolute(name, document.folder)
+    if name == "-" and content is not None:
+        zipped = content.startswith(b"\x1f\x8b")
+        (staged / INPUT).write_bytes(content if zipped else gzip.compress(content, 1, mtime=0))
+    elif path == absolute(INPUT, home):
+        shutil.copyfile(path, staged / INPUT)
+    else:
+        return path
+    return INPUT

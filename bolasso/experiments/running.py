@@ -25,6 +25,7 @@ from bolasso.experiments.resolved import INPUT, write_config
 from bolasso.experiments.stored import CONFIG, FORMAT, KIND, REPORT, TABLE, Experiment
 from bolasso.experiments.table import write_table
 from bolasso.experiments.work import Failure, Outcome
+from bolasso.experiments.workload import check_methods
 from bolasso.report.pages import write_report
 from bolasso.threads import thread_count
 
@@ -72,6 +73,8 @@ def run_experiment(
 
 
 def run_plan(plan: Plan, out: Path | None, overwrite: bool, execution: Execution) -> Experiment:
+    if len(plan.units) > 1:  # a single unit makes the same checks as it starts
+        check_methods(plan)
     description = identity(plan)
     digest, name = fingerprint(description), Path(plan.document.name).stem or "selection"
     folder = default_folder(name, digest) if out is None else Folder(out, digest)
@@ -85,8 +88,9 @@ def run_plan(plan: Plan, out: Path | None, overwrite: bool, execution: Execution
         experiment = None
         failed_jobs = {unit.job for unit in failures}
         complete = [unit for unit in plan.units if unit.job not in failed_jobs]
-        # Partial results never replace those of another experiment.
-        if complete and not (failures and folder.holds_other_results):
+        # Partial results never replace full ones, or those of another experiment.
+        protected = folder.holds_full_results or folder.holds_other_results
+        if complete and not (failures and protected):
             experiment = _publish(plan, folder, description, complete, _explained(plan, failures))
     raise_for(plan, failures, experiment)
     assert experiment is not None
@@ -143,7 +147,7 @@ def _explained(plan: Plan, failures: dict[Unit, Failure]) -> list[str]:
         reading = unit.job.readings[failure.reading]
         point = plan.points[reading.point]
         keys = place_of(reading.label, point.config, failure.keys) if reading.label else ("data",)
-        lines[str(point.document.error(keys, failure.message))] += 1
+        lines[str(point.error(keys, failure.message))] += 1
     return [line if count == 1 else f"{line} ({count} units)" for line, count in lines.items()]
 
 
@@ -172,7 +176,7 @@ def _publish(
 
     staged = folder.staging()
     write_table(results_table(plan, units, outcome_of), staged / TABLE)
-    write_config(plan, staged)
+    write_config(plan, staged, folder.path)
     fits = {
         reading.label: folder.fit(unit, number).relative_to(folder.path).as_posix()
         for unit in units

@@ -27,7 +27,13 @@ def config_schema() -> dict[str, Any]:
     }
     for key, choices in options.items():
         definitions["Settings"]["properties"][key]["anyOf"] = [*choices, nothing]
+    for key in ("target", "weights", "groups", "sheet"):
+        definitions["Data"]["properties"][key]["anyOf"].append({"type": "integer"})
     definitions["Data"]["properties"]["generator"]["anyOf"] = [_reference("generator"), nothing]
+    for option in definitions["Data"]["properties"].values():
+        if "items" in option:  # one item may stand for the list
+            option["type"] = ["array", "string", "number"]
+            option["items"] = {"type": ["string", "number"]}
     top = schema["properties"]
     top["methods"]["additionalProperties"] = {"anyOf": [_reference("Settings"), nothing]}
     for key in ("metrics", "path_metrics", "design_metrics"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from bolasso.streams import NOISE, TEST_SET, TRUTH, Streams
 from bolasso.tables.reader import from_frame, read_table
 from bolasso.tables.source import TableSource
 from bolasso.tables.table import Table
+from bolasso.threads import single_threaded_blas
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +49,14 @@ class Source:
         if self.generator is None:
             return None
         if self.same_design or repetition == 0:
-            return self._first_truth
+            return _first_truth(self)
         return self.generator.truth(Streams(self.seed, (TRUTH,))[repetition])
 
-    @cached_property
-    def _first_truth(self) -> Truth:
-        assert self.generator is not None
-        return self.generator.truth(Streams(self.seed, (TRUTH,))[0])
+    def seed_of(self, repetition: int) -> int:
+        """The first repetition takes the seed as it is, to equal a fit with that random_state."""
+        if repetition == 0:
+            return self.seed
+        return int(np.random.SeedSequence([self.seed, repetition]).generate_state(1, np.uint64)[0])
 
     def sample(self, repetition: int, loss: str) -> Sample:
         if (truth := self.truth(repetition)) is not None:
@@ -67,9 +69,9 @@ class Source:
     def test_stream(self, repetition: int) -> np.random.Generator:
         return Streams(self.seed, (TEST_SET,))[repetition]
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int]:
-        n, p = (self._first_truth if self.table is None else self.table).X.shape
+        n, p = (_first_truth(self) if self.table is None else self.table).X.shape
         return int(n), int(p)
 
     @property
@@ -85,11 +87,11 @@ class Source:
         classes = table.classes if loss == "logistic" else None
         return Labels(table.names, table.sources, table.target, classes, table.notes)
 
-    @property
+    @cached_property
     def loss(self) -> str:
         """The loss that the response calls for."""
         if self.generator is not None:
-            return self._first_truth.loss
+            return _first_truth(self).loss
         return "logistic" if self.table is not None and self.table.classes else "squared"
 
     @cached_property
@@ -100,6 +102,14 @@ class Source:
         n, p = self.shape
         drawn = {"generator": generator, "same_design": self.same_design} if generator else {}
         return {"rows": n, "columns": p, "sha256": table, "seed": self.seed, **drawn}
+
+
+@lru_cache(maxsize=4)
+def _first_truth(source: Source) -> Truth:
+    """Only a few are kept: a sweep may have thousands of designs."""
+    assert source.generator is not None
+    with single_threaded_blas():
+        return source.generator.truth(Streams(source.seed, (TRUTH,))[0])
 
 
 def _fingerprint(table: Table) -> str:
@@ -121,6 +131,9 @@ def load_table(data: Data, folder: Path, standard_input: bytes | None) -> Table 
     options = table_options(data)
     if data.file is not None and data.dataset is not None:
         raise SettingError('give "file" or "dataset", not both.', ("dataset",))
+    for key in ("file", "response_file"):
+        if "\0" in options.get(key, ""):
+            raise SettingError("a file name cannot hold a null character. Remove it.", (key,))
     if data.file is not None:
         content = standard_input if data.file == "-" else None
         return read_table(TableSource(**options), folder, content)
@@ -144,7 +157,7 @@ def make_source(data: Data, table: Table | None, seed: int) -> Source:
         if data.generator is not None:
             generator = resolve(DataGenerator, _with_design(data.generator, table))
         source = Source(table, generator, data.redraw == "noise", seed)
-        source.truth(0)
+        _ = source.shape, source.loss  # draws the first design, which checks the generator
     return source
 
 

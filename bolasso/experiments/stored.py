@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pydantic import BaseModel, ValidationError
 
 from bolasso.errors import InputError
 from bolasso.experiments.config import Figure
@@ -20,6 +21,14 @@ from bolasso.result_file import load_result
 
 KIND, FORMAT = "bolasso experiment", 1
 MANIFEST, TABLE, CONFIG, REPORT = "manifest.json", "results.csv", "config.yaml", "report.html"
+
+
+class _Manifest(BaseModel):
+    """What reading a folder relies on."""
+
+    whole: bool
+    fits: dict[str, str]
+    figures: dict[str, Figure]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +81,10 @@ def load_experiment(folder: str | Path) -> Experiment:
     except ValueError:
         raise InputError(f"{path / MANIFEST} is damaged.") from None
     check_format(manifest, KIND, FORMAT, path / MANIFEST)
+    try:
+        _Manifest.model_validate(manifest)
+    except ValidationError:
+        raise InputError(f"{path / MANIFEST} is damaged.") from None
     if not manifest["whole"]:
         raise InputError(f"the run in {path} stopped while it wrote its results. Run it again.")
     return Experiment(path, manifest)

@@ -22,6 +22,8 @@ _EXPECTED = {
     "int_parsing": "should be a whole number",
     "int_from_float": "should be a whole number",
     "int_type": "should be a whole number",
+    "float_type": "should be a number, such as 0.5",
+    "bool_type": "should be true or false",
     "float_parsing": "should be a number, such as 0.5",
     "bool_parsing": "should be true or false",
     "too_short": "should hold at least one value",

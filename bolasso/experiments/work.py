@@ -14,7 +14,8 @@ from bolasso.arrays import Floats
 from bolasso.choice import propose
 from bolasso.dataset import Dataset
 from bolasso.engine import Solves, dataset_for
-from bolasso.errors import InputError, SettingError
+from bolasso.errors import InputError
+from bolasso.experiments.document import keys_of
 from bolasso.experiments.jobs import Job, Scope, Unit
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS, Design, Models
 from bolasso.experiments.sources import Source
@@ -52,12 +53,18 @@ class Failure:
     keys: Keys = ()
     reading: int = 0
 
+    @classmethod
+    def of(cls, error: BaseException, reading: int = 0) -> Failure:
+        return cls(f"{type(error).__name__}: {error}".removesuffix(": "), reading=reading)
+
 
 def entry(reading: int, scope: Scope, metric: str) -> str:
     return f"{reading}-{scope}-{metric}"
 
 
-def dataset_of(method: Method, source: Source, repetition: int) -> Dataset:
+def dataset_of(job: Job, source: Source, repetition: int) -> Dataset:
+    """The data and the grid that the job's methods share."""
+    method = job.largest
     sample, table = source.sample(repetition, method.loss.name), source.table
     weights, groups = (None, None) if table is None else (table.weights, table.groups)
     return dataset_for(method, sample.X, sample.y, weights, groups, sample.truth)
@@ -65,21 +72,25 @@ def dataset_of(method: Method, source: Source, repetition: int) -> Dataset:
 
 def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | Failure:
     """Run a unit. An error is returned, so that it costs no other unit."""
-    outcome, source, at = Outcome(), sources[unit.job.source], 0
+    outcome, job, source = Outcome(), unit.job, sources[unit.job.source]
+    reading = 0  # the one that an error is put down to
     try:
         with single_threaded_blas():
             for repetition in unit.repetitions:
-                if not unit.job.methods:
-                    _measure_design(unit.job, source, repetition, outcome)
+                if not job.methods:
+                    _measure_design(job, source, repetition, outcome)
                     continue
-                for at in _measure_methods(unit.job, source, repetition, runner, outcome):  # noqa: B007
-                    pass
+                reading = 0
+                data = dataset_of(job, source, repetition)
+                solves = Solves(job.largest, data, source.seed_of(repetition), runner)
+                for reading in range(len(job.readings)):
+                    _measure_method(job, reading, solves, source, repetition, outcome)
     except InputError as error:
-        return Failure(str(error), True, error.keys if isinstance(error, SettingError) else (), at)
+        return Failure(str(error), True, keys_of(error), reading)
     except ConnectionError:
         raise
-    except Exception as error:
-        return Failure(f"{type(error).__name__}: {error}", reading=at)
+    except (Exception, SystemExit) as error:
+        return Failure.of(error, reading)
     return outcome
 
 
@@ -97,29 +108,15 @@ def _measure_design(job: Job, source: Source, repetition: int, outcome: Outcome)
             outcome.add(entry(reading, "design", name), values)
 
 
-def _measure_methods(
-    job: Job, source: Source, repetition: int, runner: Runner, outcome: Outcome
-) -> Iterator[int]:
-    """Solve once, and read every method from that. Yields the reading that it is about to do."""
-    yield 0
-    largest = max(job.methods, key=lambda method: method.n_replicates)
-    data = dataset_of(largest, source, repetition)
-    # The first repetition takes the seed as it is, so it equals a fit with that random_state.
-    seed = source.seed
-    if repetition:
-        seed = int(np.random.SeedSequence([seed, repetition]).generate_state(1, np.uint64)[0])
-    solves = Solves(largest, data, seed, runner)
-    for reading, method in enumerate(job.methods):
-        yield reading
-        method.check(data)
-    for reading, method in enumerate(job.methods):
-        yield reading
-        for scope, models in _models(job, method, solves, source, repetition, outcome):
-            for name in job.metrics[scope]:
-                values = np.asarray(MODEL_METRICS[name].compute(models), dtype=float)
-                outcome.add(entry(reading, scope, name), values)
-        if job.metrics["path"]:
-            outcome.add(entry(reading, "path", GRID), data.alphas)
+def _measure_method(
+    job: Job, reading: int, solves: Solves, source: Source, repetition: int, outcome: Outcome
+) -> None:
+    for scope, models in _models(job, job.methods[reading], solves, source, repetition, outcome):
+        for name in job.metrics[scope]:
+            values = np.asarray(MODEL_METRICS[name].compute(models), dtype=float)
+            outcome.add(entry(reading, scope, name), values)
+    if job.metrics["path"]:
+        outcome.add(entry(reading, "path", GRID), solves.data.alphas)
 
 
 def _models(

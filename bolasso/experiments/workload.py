@@ -1,32 +1,61 @@
-"""How much work a plan is."""
+"""Whether a plan's methods suit their data, and how much work they are."""
 
 from __future__ import annotations
 
+from bolasso.dataset import Dataset
+from bolasso.experiments.jobs import Job
 from bolasso.experiments.methods import blamed_on
 from bolasso.experiments.plan import Plan
+from bolasso.experiments.sweep import labels_of
 from bolasso.experiments.work import dataset_of
+from bolasso.method import Method
+from bolasso.specs import arguments_of
+from bolasso.threads import single_threaded_blas
+
+
+def check_methods(plan: Plan) -> None:
+    """Raise if a method does not suit its first data set. No replicate is solved."""
+    for job in plan.jobs:
+        if job.methods:
+            _checked_data(plan, job)
+
+
+def _checked_data(plan: Plan, job: Job) -> Dataset:
+    with single_threaded_blas():
+        with blamed_on(job.readings[0].label, plan.points[job.readings[0].point]):
+            data = dataset_of(job, plan.sources[job.source], 0)
+        for reading, method in zip(job.readings, job.methods, strict=True):
+            with blamed_on(reading.label, plan.points[reading.point]):
+                method.check(data)
+    return data
+
+
+def _paths(job: Job, data: Dataset) -> int:
+    """One repetition's paths: those that the methods share, and each method's own for its folds."""
+    counts = [method.resampler.count(data, method.n_replicates) for method in job.methods]
+    pairs = zip(counts, job.methods, strict=True)
+    return max(counts) + sum(count * _folds(method) for count, method in pairs)
+
+
+def _folds(method: Method) -> int:
+    """How often the criterion redoes the selection, as far as its parameters tell."""
+    folds = arguments_of(method.criterion).get("folds")
+    return folds if isinstance(folds, int) else 0
 
 
 def workload(plan: Plan) -> dict[str, str]:
-    """Counts, in words. Each method checks its first data set, as it does before it solves."""
+    """Counts, in words. The methods are checked on the way, as by `check_methods`."""
     paths = solves = memory = 0
     for job in plan.jobs:
-        source, data, most = plan.sources[job.source], None, 0
-        for reading in job.readings:
-            point, method = plan.points[reading.point], reading.method
-            if method is not None:
-                with blamed_on(reading.label, point.config, point.document):
-                    data = data or dataset_of(method, source, 0)
-                    method.check(data)
-                count = method.resampler.count(data, method.n_replicates)
-                most = max(most, count * (1 + getattr(method.criterion, "folds", 0)))
-                memory = max(memory, method.footprint(data.X))
-        paths += most * job.repetitions
-        solves += 0 if data is None else most * job.repetitions * len(data.alphas)
+        if job.methods:
+            data = _checked_data(plan, job)
+            count = _paths(job, data) * job.repetitions
+            paths, solves = paths + count, solves + count * len(data.alphas)
+            memory = max(memory, job.largest.footprint(data.X))
     rows, columns = max((source.shape for source in plan.sources), key=lambda s: s[0] * s[1])
     return {
         "largest data set": f"{rows:,} x {columns:,}",
-        "methods": f"{len(plan.config.methods):,}",
+        "methods": f"{len(labels_of(plan.points)):,}",
         "points of the sweep": f"{len(plan.points):,}",
         "repetitions": f"{max(job.repetitions for job in plan.jobs):,}",
         "Lasso paths": f"{paths:,}",

@@ -19,12 +19,12 @@ Keys: TypeAlias = tuple[str | int, ...]
 
 MAX_BYTES = 16 * 2**20
 MAX_DEPTH = 32
-#: The number of values, with aliases expanded.
+#: The number of values, with aliases expanded. Text counts once more for each 100 characters.
 MAX_VALUES = 2_000_000
 
 _NULLS = ("", "~", "null", "Null", "NULL")
-_WHOLE = re.compile(r"[-+]?[0-9]{1,100}(_[0-9]{1,9}){0,30}")
-_REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_WHOLE = re.compile(r"[-+]?[0-9]{1,60}(_[0-9]{1,9}){0,4}")
+_REAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -77,6 +77,8 @@ def parse(text: str, name: str) -> tuple[Any, dict[Keys, int]]:
     builder = _Builder(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), name)
     try:
         return builder.document(), builder.lines
+    except UnicodeError:
+        raise InputError(f"{name}: this is not UTF-8 text.") from None
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, name) from None
     except yaml.reader.ReaderError as error:
@@ -138,7 +140,7 @@ class _Builder:
             tag = event.tag.replace("tag:yaml.org,2002:", "!!")
             raise self.error(event, f"tags such as {tag} are not read. Put text in quotes.")
         before, outer, self.deepest = self.count, self.deepest, 0
-        self.grow(event, 1, len(keys))
+        self.grow(event, 1 + len(getattr(event, "value", "")) // 100, len(keys))
         value = self.content(event, keys)
         if event.anchor:
             self.anchors[event.anchor] = value, self.count - before, self.deepest - len(keys)
@@ -164,6 +166,7 @@ class _Builder:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.error(event, "a key must be plain text.")
             key, place = event.value, (*keys, event.value)
+            self.grow(event, len(key) // 100, len(keys))
             if key in own:
                 first = self.lines[place]
                 raise self.error(event, f'the key "{key}" repeats line {first}. Keep one of them.')
