@@ -40,7 +40,7 @@ _VALUES = {
     "data": ("fit_intercept", "l1_ratio", "n_given"),
     "scaling": ("twins",),
     "choice": ("alpha_index", "thresholds"),
-    "proposal": ("threshold", "final", "facts"),
+    "proposal": ("threshold", "final", "pruned", "facts"),
     "refit": ("intercept", "deviance", "separated"),
     "result": ("settings", "seed"),
 }

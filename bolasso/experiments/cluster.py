@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -49,7 +50,7 @@ def connected(address: str, plugins: Sequence[dict[str, Any]]) -> Iterator[Any]:
             f"the scheduler at {address} does not answer ({str(error) or 'timed out'}). "
             "Is `dask scheduler` running?"
         ) from None
-    with client:
+    with _quiet(), client:
         try:
             client.wait_for_workers(1, timeout=PATIENCE[1])
         except TimeoutError:
@@ -59,6 +60,17 @@ def connected(address: str, plugins: Sequence[dict[str, Any]]) -> Iterator[Any]:
         with _while_connected(client):
             _check_workers(client, plugins)
         yield client
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The client logs a page of tracebacks when it loses its scheduler. We say it in one line."""
+    logger = logging.getLogger("distributed.client")
+    before, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = before
 
 
 async def _greet(address: str) -> None:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from bolasso.base.rule import Rule
 from bolasso.errors import InputError, suggestion
 from bolasso.experiments.config import Config, Figure
 from bolasso.experiments.document import Document, keys_of
@@ -15,9 +14,9 @@ from bolasso.experiments.figure_checks import check_figures
 from bolasso.experiments.jobs import Job, Reading, Scope, Unit
 from bolasso.experiments.methods import method_for
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS
+from bolasso.experiments.sharing import solves_of, split_by_grid
 from bolasso.experiments.sources import Source, load_table, make_source, table_options
 from bolasso.experiments.sweep import Point, labels_of, points_of
-from bolasso.method import Method
 from bolasso.tables.table import Table
 
 MAX_UNITS = 1_000_000
@@ -80,12 +79,13 @@ def _jobs(
         for label in point.config.methods:
             readings.append(Reading(number, label, method_for(label, point, sources.found[source])))
         for reading in readings:
-            key = source, point.config.repetitions, _solves(reading.method)
+            key = source, point.config.repetitions, solves_of(reading.method)
             groups.setdefault(key, []).append(reading)
-    return [
+    jobs = [
         Job(source, repetitions, tuple(readings), metrics, single)
         for (source, repetitions, _), readings in groups.items()
     ]
+    return [part for job in jobs for part in split_by_grid(job, sources.found[job.source], points)]
 
 
 def _metrics(
@@ -119,16 +119,6 @@ def _metrics(
         scopes = {"chosen": [], "path": []}
     scopes["design"] = config.design_metrics
     return {scope: tuple(dict.fromkeys(names)) for scope, names in scopes.items()}
-
-
-def _solves(method: Method | None) -> str:
-    """What two methods must have in common to be read from one record."""
-    if method is None:
-        return ""
-    if type(method.rule).prepare is not Rule.prepare or type(method.rule).grid is not Rule.grid:
-        return json.dumps(method.description)  # the rule may set its own grid
-    reading = ("rule", "n_replicates", *(("alpha",) if method.alpha is None else ()))
-    return json.dumps({key: item for key, item in method.description.items() if key not in reading})
 
 
 @dataclass

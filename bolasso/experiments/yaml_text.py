@@ -92,6 +92,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputErr
     line = error.problem_mark.line if error.problem_mark else 0
     start = error.context_mark.line if error.context_mark else line
     content = "".join(text.splitlines()[line : line + 1])
+    if ":\xa0" in (before := "".join(text.splitlines()[max(line - 1, 0) : line])):
+        return InputError(f"{name}, line {line}: {before.strip()} holds {_STRAYS[chr(0xA0)]}.")
     stray = next((advice for mark, advice in _STRAYS.items() if mark in content), None)
     context = f" ({error.context}, from line {start + 1})" if start != line else ""
     advice = f"It holds {stray}" if stray else "Check its indentation, colons, brackets and quotes"
