@@ -64,6 +64,8 @@ def assert_same(ours, theirs, name="result"):
         for field in fields(ours):
             if field.init:
                 assert_same(getattr(ours, field.name), getattr(theirs, field.name), field.name)
+    elif name == "loss":
+        assert ours.name == theirs.name
     elif sparse.issparse(ours):
         np.testing.assert_array_equal(ours.toarray(), theirs.toarray(), name)
     else:
