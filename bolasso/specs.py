@@ -126,7 +126,7 @@ def _default(component: type[Component], parameter: inspect.Parameter) -> Any:
     return field.default_factory()
 
 
-parameters: Callable[[type[Component]], dict[str, Parameter]] = cache(_parameters)
+parameters = cast("Callable[[type[Component]], dict[str, Parameter]]", cache(_parameters))
 
 
 @contextmanager
