@@ -25,10 +25,10 @@ REPLICATES = 32
 
 
 def restarts(data: Dataset, batch: Batch) -> Iterator[tuple[int, _kernel.Recorder]]:
-    for gram, part, (grams, means, linear, levels, spreads) in problems(data, batch):
+    for part, gram, (means, linear, levels, spreads) in problems(data, batch):
         state, penalties = _kernel.Homotopy(gram, 1.0, Homotopy.max_iter), part.penalties(data)
         for a in range(len(data.alphas)):
-            moments = grams, means, linear[:, a : a + 1], levels[:, a : a + 1], spreads
+            moments = means, linear[:, a : a + 1], levels[:, a : a + 1], spreads
             yield a, _kernel.solve_with_grams(state, *moments, penalties, data.alphas[a : a + 1])
 
 

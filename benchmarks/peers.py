@@ -24,6 +24,8 @@ from bolasso.arrays import Floats, Mask
 
 from .workloads import Problem
 
+_TIGHT = {"tol": 1e-8, "max_iter": 100_000, "check_input": False, "copy_X": False}
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -85,16 +87,19 @@ def _lars_pairs(problem: Problem, counts: Floats) -> Callable[[], Mask]:
     X, y, factor = _weighted(problem, counts)
     alphas = problem.alphas * factor
     gram = "auto" if X.shape[0] > X.shape[1] else None
+    X = np.asfortranarray(X) if gram is None else X
     knots, _, coefs = linear_model.lars_path(
-        X, y, Gram=gram, method="lasso", alpha_min=alphas[-1], max_iter=100_000, copy_X=False
+        X, y, Gram=gram, method="lasso", alpha_min=alphas[-1], max_iter=100_000
     )
     return lambda: _on_grid(knots, coefs, alphas)
 
 
 def _descent_pairs(problem: Problem, counts: Floats) -> Callable[[], Mask]:
     X, y, factor = _weighted(problem, counts)
+    tall = X.shape[0] > X.shape[1]
+    products = {"precompute": X.T @ X, "Xy": X.T @ y} if tall else {"precompute": False}
     _, coefs, _ = linear_model.lasso_path(
-        X, y, alphas=problem.alphas * factor, tol=1e-8, max_iter=100_000, copy_X=False
+        X if tall else np.asfortranarray(X), y, alphas=problem.alphas * factor, **products, **_TIGHT
     )
     return lambda: coefs.T != 0
 
@@ -172,8 +177,7 @@ def _descent_residuals(problem: Problem, rows: Floats) -> Run:
 
     def path(y: Floats, **start: Floats) -> tuple[Floats, ...]:
         linear = None if gram is False else X.T @ y
-        settings = {"tol": 1e-8, "max_iter": 100_000, "check_input": False, "copy_X": False}
-        return linear_model.lasso_path(X, y, precompute=gram, Xy=linear, **settings, **start)
+        return linear_model.lasso_path(X, y, precompute=gram, Xy=linear, **_TIGHT, **start)
 
     return _warm_started(path, problem, rows)
 

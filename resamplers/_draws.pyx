@@ -1,6 +1,6 @@
-"""Bootstrap counts for a whole batch, without the GIL.
+"""Bootstrap draws for a whole batch, without the GIL.
 
-They equal `bincount(rng.integers(n, size=size))` on each replicate's stream: the generator is
+They equal `rng.integers(n, size=size)` on each replicate's stream: the generator is
 SFC64, and bounded numbers come from the halves of its output by Lemire's method.
 """
 
@@ -22,9 +22,10 @@ cdef inline uint64_t advance(Stream* stream) noexcept nogil:
     return output
 
 
-cdef void count_rows(
-    const uint64_t* words, uint32_t n, Py_ssize_t size, double* counts
+cdef inline void draw(
+    const uint64_t* words, uint32_t n, Py_ssize_t size, Py_ssize_t* rows, double* counts
 ) noexcept nogil:
+    """Write the rows that are drawn, or count them."""
     cdef Stream stream
     cdef uint64_t bits, product
     cdef uint32_t biased = (0xFFFFFFFFU - (n - 1)) % n  # 2^32 mod n
@@ -38,7 +39,11 @@ cdef void count_rows(
             product = (bits & 0xFFFFFFFFU) * n
             bits >>= 32
             if size > 0 and <uint32_t>product >= biased:
-                counts[product >> 32] += 1
+                if counts == NULL:
+                    rows[0] = product >> 32
+                    rows += 1
+                else:
+                    counts[product >> 32] += 1
                 size -= 1
 
 
@@ -49,5 +54,15 @@ def draw_counts(const uint64_t[:, ::1] words, uint32_t n, Py_ssize_t size):
     cdef Py_ssize_t i
     with nogil:
         for i in range(words.shape[0]):
-            count_rows(&words[i, 0], n, size, &view[i, 0])
+            draw(&words[i, 0], n, size, NULL, &view[i, 0])
     return counts
+
+
+def draw_rows(const uint64_t[:, ::1] words, uint32_t n):
+    """n draws from n rows, for each stream's seed words."""
+    cdef Py_ssize_t[:, ::1] rows = np.empty((words.shape[0], n), dtype=np.intp)
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(words.shape[0]):
+            draw(&words[i, 0], n, n, &rows[i, 0], NULL)
+    return np.asarray(rows)

@@ -7,7 +7,10 @@ from numpy.random import Generator
 
 from bolasso.base.resampler import Resampler
 from bolasso.dataset import Dataset
-from bolasso.replicates import Replicate
+from bolasso.replicates import Batch, Replicate
+from bolasso.streams import Streams
+
+from ._draws import draw_rows
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,12 @@ class Residuals(Resampler):
         # A residual has variance 1 / weight, so it is rescaled for the row that it lands on.
         factors = np.sqrt(data.weights[rows] / data.weights)
         return Replicate(residual_rows=rows, residual_factors=factors)
+
+    def draw_batch(self, data: Dataset, streams: Streams, numbers: range) -> Batch:
+        # The compiled form knows neither weights nor a subclass's own draw.
+        if type(self).draw is not Residuals.draw or (data.weights != 1).any():
+            return super().draw_batch(data, streams, numbers)
+        return Batch(size=len(numbers), residual_rows=draw_rows(streams.words(numbers), data.n))
 
 
 @dataclass(frozen=True)

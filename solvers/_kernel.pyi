@@ -22,6 +22,12 @@ class SparseDesign(Design):
 
 class Gram: ...
 
+class StackedGram(Gram):
+    def __init__(self, stack: Floats) -> None: ...
+
+class RowGram(Gram):
+    def __init__(self, table: Floats, weights: Floats, means: Floats) -> None: ...
+
 class CachedGram(Gram):
     stored: int
     def __init__(self, design: Design, weights: Floats, means: Floats, squares: Floats) -> None: ...
@@ -38,10 +44,12 @@ class Homotopy(Descent):
     ) -> None: ...
 
 def weighted_grams(table: Floats, weights: Floats, means: Floats) -> Floats: ...
+def grouped_grams(
+    table: Floats, weights: Floats, counts: Floats, orders: Integers, team: int
+) -> Floats: ...
 def gathered_products(source: Floats, rows: Integers, factors: Floats, table: Floats) -> Floats: ...
 def solve_with_grams(
     state: ActiveSet,
-    grams: Floats | None,
     column_means: Floats,
     linear: Floats,
     response_means: Floats,

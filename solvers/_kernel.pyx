@@ -5,6 +5,7 @@ that may be interrupted, return -1 with a Python exception set.
 """
 
 include "kernel/runtime.pxi"
+include "kernel/memory.pxi"
 include "kernel/cholesky.pxi"
 include "kernel/gram.pxi"
 include "kernel/active_set.pxi"

@@ -33,15 +33,15 @@ class CoordinateDescent(BatchSolver):
 
     def batch_size(self, data: Dataset) -> int:
         if data.n * data.p <= 2**15:
-            return 64
+            return 128
         if few_columns(data, reweighted=True):
             return 16
         return _lanes(data)
 
     def run(self, data: Dataset, batch: Batch) -> Iterator[_kernel.Recorder]:
         if grams_pay(data, batch):
-            state = _kernel.Descent(_kernel.Gram(), data.l1_ratio, self.max_iter)
-            moments = batch_moments(data, batch)
+            gram, moments = batch_moments(data, batch)
+            state = _kernel.Descent(gram, data.l1_ratio, self.max_iter)
             yield _kernel.solve_with_grams(state, *moments, batch.penalties(data), data.alphas)
         else:
             yield from _kernel.solve_with_screening(
@@ -62,4 +62,4 @@ def _lanes(data: Dataset) -> int:
     columns = min(data.n, data.p)
     height = data.X.nnz // max(data.p, 1) if sparse.issparse(data.X) else data.n
     each = 12 * columns * (columns + height) + 8 * (data.p + data.n * len(data.alphas))
-    return int(min(32, max(1, _LANE_MEMORY // each)))
+    return int(min(24, max(1, _LANE_MEMORY // each)))

@@ -19,7 +19,7 @@ from bolasso.scaling import squared_sums
 from . import _kernel
 from .batch_solver import BatchSolver
 from .designs import kernel_design
-from .moments import batch_moments, grams_pay
+from .moments import Moments, batch_moments, grams_pay
 
 #: Cached Gram columns are dropped between replicates once they take this many bytes.
 _CACHE = 2**29
@@ -65,7 +65,7 @@ class Homotopy(BatchSolver):
         self, data: Dataset, batch: Batch, reported: Mask | None, knots: list[float] | None = None
     ) -> Iterator[_kernel.Recorder]:
         flags = None if reported is None else reported.view(np.uint8)
-        for gram, part, moments in problems(data, batch):
+        for part, gram, moments in problems(data, batch):
             state = _kernel.Homotopy(gram, 1.0, self.max_iter, knots)
             yield _kernel.solve_with_grams(
                 state, *moments, part.penalties(data), data.alphas, flags
@@ -84,12 +84,10 @@ def _segments(data: Dataset) -> tuple[Dataset, Mask]:
     return replace(data, alphas=alphas[order]), order < len(data.alphas)
 
 
-def problems(
-    data: Dataset, batch: Batch
-) -> Iterator[tuple[_kernel.Gram, Batch, tuple[Floats | None, Floats, Floats, Floats, Floats]]]:
+def problems(data: Dataset, batch: Batch) -> Iterator[tuple[Batch, _kernel.Gram, Moments]]:
     """Parts of the batch, each with its Gram matrix and its moments."""
     if grams_pay(data, batch):
-        yield _kernel.Gram(), batch, batch_moments(data, batch)
+        yield batch, *batch_moments(data, batch)
         return
     gram = None
     for replicate in (batch[i] for i in range(batch.size)):
@@ -105,5 +103,5 @@ def problems(
         centred = responses - levels[:, None]
         linear = (data.X.T @ (weights * centred).T).T - np.outer(centred @ weights, means)
         spread = np.sqrt((centred**2 @ weights).max(keepdims=True))
-        moments = None, means[None], np.ascontiguousarray(linear)[None], levels[None], spread
-        yield gram, replicate, moments
+        moments = Moments(means[None], np.ascontiguousarray(linear)[None], levels[None], spread)
+        yield replicate, gram, moments

@@ -52,20 +52,20 @@ cdef class ActiveSet:
         self.factor, self.watch = Cholesky(), Watch()
 
     def __dealloc__(self):
-        free(self.linear)
-        free(self.penalty)
-        free(self.threshold)
-        free(self.root)
-        free(self.coef)
-        free(self.gradient)
-        free(self.place)
-        free(self.entering)
-        free(self.members)
-        free(self.signs)
-        free(self.solved)
-        free(self.step)
-        free(self.row)
-        free(<void*>self.columns)
+        release(self.linear)
+        release(self.penalty)
+        release(self.threshold)
+        release(self.root)
+        release(self.coef)
+        release(self.gradient)
+        release(self.place)
+        release(self.entering)
+        release(self.members)
+        release(self.signs)
+        release(self.solved)
+        release(self.step)
+        release(self.row)
+        release(self.columns)
 
     cdef int reserve(self, int capacity) except -1 nogil:
         resize(&self.linear, capacity)
@@ -132,16 +132,23 @@ cdef class ActiveSet:
     @cython.final
     cdef void set_alpha(self, double alpha) noexcept nogil:
         """Set the thresholds, and drop the members that are now left out."""
-        cdef int j
-        cdef double level = alpha * self.l1_ratio
+        cdef int i, j
+        cdef double level = alpha * self.l1_ratio, terms = self.spread
+        cdef const double* penalty = self.penalty
+        cdef const double* root = self.root
+        cdef double* threshold = self.threshold
         self.alpha = alpha
         for j in range(self.size):
-            self.threshold[j] = INFINITY if self.penalty[j] == INFINITY else level * self.penalty[j]
-        self.terms = self.spread
-        for j in range(self.factor.size - 1, -1, -1):
-            self.terms += fabs(self.coef[self.members[j]]) * self.root[self.members[j]]
-            if self.penalty[self.members[j]] == INFINITY:
-                self.drop(j)
+            threshold[j] = level * penalty[j]
+        # A constant column is left out too. So is one whose threshold is 0 times infinity.
+        for j in range(self.size):
+            threshold[j] = threshold[j] if (root[j] > 0) & (threshold[j] >= 0) else INFINITY
+        for i in range(self.factor.size - 1, -1, -1):
+            j = self.members[i]
+            terms += fabs(self.coef[j]) * root[j]
+            if threshold[j] == INFINITY:
+                self.drop(i)
+        self.terms = terms
 
     @cython.final
     cdef void aim(self) noexcept nogil:
@@ -261,7 +268,7 @@ cdef class ActiveSet:
                 j = self.members[i]
                 after = self.step[i] * self.signs[i]
                 # A coefficient that is mere rounding goes too, so that zeros are exact.
-                if self.threshold[j] > 0 and self.negligible(j, after):
+                if self.negligible(j, after) and self.threshold[j] > 0:
                     before = max(self.coef[j] * self.signs[i], 0)
                     before = before / (before - after) if after < 0 else 1
                     if before < share:
@@ -332,16 +339,24 @@ cdef class ActiveSet:
         Lists the variables that should enter in `entering`, and returns their number.
         `inexact` tells whether the conditions on the support call for more work.
         """
-        cdef int i, j, count = 0
-        cdef double breach
-        self.violation, self.certified, inexact[0] = 0, True, False
+        cdef int i, j, suspects = 0, count = 0
+        cdef double worst = 0, least = 1e-13 * self.alpha
+        cdef const double* gradient = self.gradient
+        cdef const double* threshold = self.threshold
+        cdef int* entering = self.entering
         for i in range(self.factor.size):
             j = self.members[i]
-            breach = fabs(self.gradient[j] - self.threshold[j] * self.signs[i])
-            inexact[0] |= self.note_breach(breach, self.root[j])
-        for j in range(self.size):
-            breach = fabs(self.gradient[j]) - self.threshold[j]
-            if (breach > 0) & (self.place[j] < 0) and self.note_breach(breach, self.root[j]):
-                self.entering[count] = j
+            self.row[i] = fabs(gradient[j] - threshold[j] * self.signs[i])
+            worst = max(worst, self.row[i])
+        self.violation, self.certified, inexact[0] = worst, True, False
+        for i in range(self.factor.size if worst > self.slack(0) else 0):
+            inexact[0] |= self.note_breach(self.row[i], self.root[self.members[i]])
+        for j in range(self.size):  # without a branch, which could not be predicted
+            entering[suspects] = j
+            suspects += fabs(gradient[j]) - threshold[j] > least
+        for i in range(suspects):
+            j = entering[i]
+            if self.place[j] < 0 and self.note_breach(fabs(gradient[j]) - threshold[j], self.root[j]):
+                entering[count] = j
                 count += 1
         return count

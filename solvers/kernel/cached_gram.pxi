@@ -22,8 +22,8 @@ cdef class CachedGram(Gram):
     def __dealloc__(self):
         cdef int j
         for j in range(self.size):
-            free(self.columns[j])
-        free(self.columns)
+            release(self.columns[j])
+        release(self.columns)
 
     cdef double diagonal(self, int j) noexcept nogil:
         """An upper bound, which is all that tolerances need."""

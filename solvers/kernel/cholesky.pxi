@@ -10,8 +10,8 @@ cdef class Cholesky:
     cdef double* inverses  # of the diagonal
 
     def __dealloc__(self):
-        free(self.lower)
-        free(self.inverses)
+        release(self.lower)
+        release(self.inverses)
 
     cdef inline void forward(self, double* x) noexcept nogil:
         vector.solve_lower(self.lower, self.stride, self.inverses, self.size, x)

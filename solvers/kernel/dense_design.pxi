@@ -1,24 +1,42 @@
 # Dense designs: screening is one single-precision matrix product for a whole batch.
 
 # The working set's Gram matrix grows by at most this many columns per product.
-cdef int PANEL = 48
+cdef int PANEL = 24
 
 
 @cython.final
 cdef class DenseDesign(Design):
 
     cdef const double[::1, :] X
-    cdef float[::1, :] units
+    cdef float* units  # the columns over their norms, in panels
 
     def __init__(self, X, norms):
         self.X, self.norms = X, norms
         self.n, self.p = X.shape
-        units = np.empty(X.shape, dtype=np.float32, order="F")
-        self.units = np.multiply(X, 1 / np.where(norms > 0, norms, 1), out=units)
+        self.width = (self.p + SCREEN_PANEL - 1) // SCREEN_PANEL * SCREEN_PANEL
+        with nogil:
+            self.pack()
         # Rounding two unit vectors and summing n products, in any order, errs by at most
         # (n + 2) u / (1 - (n + 2) u), with u = FLT_EPSILON / 2.
         rounding = (self.n + 2) * FLT_EPSILON / 2
         self.error = rounding / (1 - rounding) if rounding < 0.5 else 2
+
+    def __dealloc__(self):
+        release(self.units)
+
+    cdef int pack(self) except -1 nogil:
+        cdef Py_ssize_t i, j, n = self.n
+        cdef double scale
+        cdef float* target
+        cdef Column source
+        resize(&self.units, n * self.width)
+        for j in range(self.width):
+            target = self.units + (j - j % SCREEN_PANEL) * n + j % SCREEN_PANEL
+            source = &self.X[0, min(j, self.p - 1)]
+            scale = 1 / self.norms[j] if j < self.p and self.norms[j] > 0 else 0
+            for i in range(n):
+                target[i * SCREEN_PANEL] = <float>(source[i] * scale)
+        return 0
 
     cdef Columns columns(self, Rows rows):
         return DenseColumns(self, rows)
@@ -33,9 +51,7 @@ cdef class DenseDesign(Design):
         memcpy(out, &self.X[0, j], self.n * sizeof(double))
 
     cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
-        cdef float one = 1, zero = 0
-        sgemm("T", "N", &self.p, &count, &self.n, &one, &self.units[0, 0], &self.n,
-              <float*>units, &self.n, &zero, cosines, &self.p)
+        vector.screen(self.units, self.n, self.width // SCREEN_PANEL, units, count, cosines)
 
 
 @cython.final
@@ -49,13 +65,13 @@ cdef class DenseColumns(Columns):
     cdef Column* chosen
 
     def __dealloc__(self):
-        free(self.cells)
-        free(self.panel)
-        free(self.values)
-        free(<void*>self.chosen)
+        release(self.cells)
+        release(self.panel)
+        release(self.values)
+        release(self.chosen)
 
     cdef inline double* at(self, Py_ssize_t j) noexcept nogil:
-        return self.cells + j * self.rows.size
+        return self.cells + j * padded(self.rows.size)
 
     cdef int append(self, int j, double* shift) except -1 nogil:
         cdef int i, n = self.rows.size
@@ -64,10 +80,11 @@ cdef class DenseColumns(Columns):
         cdef double mean = 0
         if self.size == self.capacity:
             self.capacity = roomy(self.size + 32)
-            resize(&self.cells, <Py_ssize_t>self.capacity * n)
+            resize(&self.cells, <Py_ssize_t>self.capacity * padded(n))
             resize(&self.values, self.capacity)
             resize(&self.chosen, self.capacity)
         cdef double* column = self.at(self.size)
+        memset(column + n, 0, (padded(n) - n) * sizeof(double))
         for i in range(n):
             column[i] = source[numbers[i]]
         if self.rows.centred:
@@ -82,7 +99,7 @@ cdef class DenseColumns(Columns):
 
     cdef void correlate(self, int first, const double* x, double* out) noexcept nogil:
         cdef int n = self.rows.size
-        vector.dot_columns(self.at(first), n, self.size - first, x, n, out + first)
+        vector.dot_columns(self.at(first), padded(n), self.size - first, x, n, out + first)
 
     cdef int subtract(
         self, const int* members, int count, const double* coef, double* out
@@ -99,19 +116,22 @@ cdef class DenseColumns(Columns):
     ) except -1 nogil:
         cdef int i, width, stop, n = self.rows.size
         cdef Py_ssize_t j
-        cdef double one = 1, zero = 0, mean
+        cdef double mean
         cdef double* column
+        cdef double* target
         if self.panel == NULL:
-            resize(&self.panel, <Py_ssize_t>PANEL * n)
+            resize(&self.panel, <Py_ssize_t>PANEL * padded(n))
         while first < self.size:
             width = min(PANEL, self.size - first)
             stop = first + width
             for j in range(width):
                 column, mean = self.at(first + j), means[first + j]
+                target = self.panel + j * padded(n)
+                memset(target + n, 0, (padded(n) - n) * sizeof(double))
                 for i in range(n):
-                    self.panel[j * n + i] = weights[i] * (column[i] - mean)
+                    target[i] = weights[i] * (column[i] - mean)
             # gram[:stop, first:stop] = Z[:, :stop]' panel; centring one side centres both.
-            dgemm("T", "N", &stop, &width, &n, &one, self.cells, &n, self.panel, &n,
-                  &zero, gram + <Py_ssize_t>first * stride, &stride)
+            target = gram + <Py_ssize_t>first * stride
+            vector.cross(self.cells, stop, self.panel, width, padded(n), target, stride)
             first = stop
         return 0

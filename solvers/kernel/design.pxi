@@ -1,8 +1,5 @@
 # The few operations behind which dense and sparse designs sit.
 
-# A column is constant on a replicate's rows if it varies by less than this share of its mean.
-cdef double CONSTANT = 1e-13
-
 
 @cython.final
 cdef class Rows:
@@ -62,6 +59,7 @@ cdef class Design:
     """All columns. It is shared by threads and never changes."""
 
     cdef readonly int n, p
+    cdef int width  # p, padded to whole panels
     cdef const double[::1] norms
     # A bound on the error of `screen`.
     cdef double error
@@ -83,4 +81,7 @@ cdef class Design:
         """out = X[:, j]"""
 
     cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
-        """cosines[b, j] = X[:, j]' units[b] / norms[j], for unit vectors, in single precision."""
+        """cosines[b, j] = X[:, j]' units[b] / norms[j], for unit vectors, in single precision.
+
+        Rows of `cosines` are `width` long.
+        """

@@ -3,7 +3,6 @@
 
 def solve_with_grams(
     ActiveSet state,
-    const double[:, :, ::view.contiguous] grams,
     const double[:, ::view.contiguous] column_means,
     const double[:, :, ::view.contiguous] linear,
     const double[:, :] response_means,
@@ -14,19 +13,15 @@ def solve_with_grams(
 ):
     """Solve a batch. First axes run over the replicates, and second ones over 1 or all alphas.
 
-    Without `grams`, the state's own Gram matrix serves. Alphas that are not `reported` are only
-    passed on the way.
+    Alphas that are not `reported` are only passed on the way.
     """
     cdef Gram gram = state.gram
     cdef Recorder recorder = Recorder(linear.shape[0] * alphas.shape[0])
     cdef Py_ssize_t b, a, size = linear.shape[2] * sizeof(double)
     cdef double response_mean = 0, offset
-    if grams is not None:
-        gram.size, gram.stride = grams.shape[1], grams.strides[1] // sizeof(double)
     with nogil:
         for b in range(linear.shape[0]):
-            if grams is not None:
-                gram.entries = &grams[b, 0, 0]
+            gram.select(b)
             state.clear()
             state.track()
             state.spread = spreads[b]

@@ -28,11 +28,11 @@ cdef class Homotopy(Descent):
         self.knots = knots
 
     def __dealloc__(self):
-        free(self.moving)
-        free(self.bound)
-        free(self.push)
-        free(self.slope)
-        free(self.barred)
+        release(self.moving)
+        release(self.bound)
+        release(self.push)
+        release(self.slope)
+        release(self.barred)
 
     cdef int reserve(self, int capacity) except -1 nogil:
         resize(&self.moving, capacity)

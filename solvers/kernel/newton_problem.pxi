@@ -25,7 +25,7 @@ cdef class NewtonProblem(WorkingProblem):
         self.gram.weights = &self.curvature[0]
 
     def __dealloc__(self):
-        free(self.former)
+        release(self.former)
 
     cdef int set_response(self, const double* response) except -1 nogil:
         cdef int i

@@ -17,24 +17,28 @@ cdef class Recorder:
         self.certified = np.zeros(solves, dtype=np.uint8)
 
     def __dealloc__(self):
-        free(self.indices)
-        free(self.values)
+        release(self.indices)
+        release(self.values)
 
     cdef int add(
         self, ActiveSet state, double intercept, const int* order, const int* columns
     ) except -1 nogil:
         """Store a solution. If its variables are some `columns`, `order` sorts them."""
         cdef int i, j
-        cdef Py_ssize_t count = self.count
+        cdef Py_ssize_t cell, count = self.count
         if count + state.size >= self.capacity:
             self.capacity = 2 * (count + state.size) + 1024
             resize(&self.indices, self.capacity)
             resize(&self.values, self.capacity)
-        for i in range(state.size):
-            j = i if order == NULL else order[i]
-            self.indices[count] = j if columns == NULL else columns[j]
-            self.values[count] = state.coef[j]
-            count += state.coef[j] != 0
+        cdef const double* coef = state.coef
+        cdef int* indices = self.indices
+        for i in range(state.size):  # without a branch, which could not be predicted
+            indices[count] = j = i if order == NULL else order[i]
+            count += coef[j] != 0
+        for cell in range(self.count, count):
+            self.values[cell] = coef[indices[cell]]
+            if columns != NULL:
+                indices[cell] = columns[indices[cell]]
         self.count = self.ends[self.solves] = count
         self.intercepts[self.solves] = intercept
         self.violations[self.solves] = state.violation

@@ -1,12 +1,11 @@
-# What every part of the kernel needs: vector code, memory, and a way to be interrupted.
+# What every part of the kernel needs: vector code and a way to be interrupted.
 
 cimport cython
 from cython cimport view
 from libc.float cimport FLT_EPSILON
 from libc.math cimport INFINITY, copysign, exp, fabs, log, sqrt
-from libc.stdlib cimport free, qsort, realloc
+from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memmove, memset
-from scipy.linalg.cython_blas cimport dgemm, dsyrk, sgemm
 
 import numpy as np
 
@@ -15,6 +14,16 @@ from bolasso.threads import check_interrupt
 
 
 cdef extern from "kernel/vector.h" nogil:
+    const int SCREEN_PANEL
+
+    ctypedef struct OuterSum:
+        const double* left
+        const double* right
+        Py_ssize_t left_stride, right_stride
+        int rows, height, width, symmetric, count
+        double* targets[4]
+        double factors[4]
+
     ctypedef struct VectorCode:
         const char* name
         double (*dot)(const double*, const double*, int) noexcept nogil
@@ -26,6 +35,12 @@ cdef extern from "kernel/vector.h" nogil:
         void (*solve_upper)(const double*, Py_ssize_t, const double*, int, double*) noexcept nogil
         void (*rotate_up)(double*, double*, double, double, int) noexcept nogil
         int (*find_reaching)(const float*, const float*, float, float, int, int*) noexcept nogil
+        void (*rescale)(const double*, const double*, double, int, double*) noexcept nogil
+        void (*screen)(const float*, int, int, const float*, int, float*) noexcept nogil
+        void (*cross)(
+            const double*, int, const double*, int, int, double*, Py_ssize_t
+        ) noexcept nogil
+        void (*add_outer)(const OuterSum*) noexcept nogil
 
     const VectorCode* vector_code_at(int level)
 
@@ -33,6 +48,8 @@ cdef extern from "kernel/vector.h" nogil:
 cdef const VectorCode* vector = NULL
 cdef double TOLERANCE = certificate.TOLERANCE
 cdef double ROUNDING = certificate.ROUNDING
+# A column is constant on a replicate's rows if it varies by less than this share of its mean.
+cdef double CONSTANT = 1e-13
 
 
 def vector_codes():
@@ -54,24 +71,6 @@ use_vector_code(vector_codes().pop())
 
 ctypedef const double* Column
 
-ctypedef fused Item:
-    char
-    int
-    float
-    double
-    Py_ssize_t
-    Column
-
-
-cdef int resize(Item** array, Py_ssize_t length) except -1 nogil:
-    """Make room for `length` items, keeping those that are there."""
-    cdef void* moved = realloc(<void*>array[0], max(length, 1) * sizeof(Item))
-    if moved == NULL:
-        with gil:
-            raise MemoryError(f"the solver cannot allocate {length * sizeof(Item) >> 20} MiB")
-    array[0] = <Item*>moved
-    return 0
-
 
 cdef inline double total_of(const double* x, int n) noexcept nogil:
     cdef int i
@@ -79,20 +78,6 @@ cdef inline double total_of(const double* x, int n) noexcept nogil:
     for i in range(n):
         total += x[i]
     return total
-
-
-cdef inline int roomy(int needed) noexcept nogil:
-    """A capacity with room to grow. As a stride, an odd multiple of 8 spreads over the cache."""
-    return ((needed + needed // 2) // 8 + 1 | 1) * 8
-
-
-cdef int resize_square(double** matrix, int size, int stride, int new_stride) except -1 nogil:
-    """Give a matrix of `size` columns a larger stride, and room for as many columns."""
-    cdef Py_ssize_t j
-    resize(matrix, <Py_ssize_t>new_stride * new_stride)
-    for j in range(size - 1, 0, -1):
-        memmove(matrix[0] + j * new_stride, matrix[0] + j * stride, size * sizeof(double))
-    return 0
 
 
 @cython.final

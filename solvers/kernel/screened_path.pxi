@@ -7,11 +7,6 @@
 cdef double FORESIGHT = 0.5
 
 
-cdef struct Candidate:
-    double urgency
-    int column
-
-
 cdef int most_urgent_first(const void* left, const void* right) noexcept nogil:
     cdef const Candidate* a = <const Candidate*>left
     cdef const Candidate* b = <const Candidate*>right
@@ -31,12 +26,10 @@ cdef class Scratch:
     def __init__(self, Design design):
         self.residual = np.zeros(design.n)
         self.found = np.empty(design.p + 1, dtype=np.intc)
-        self.candidates = <Candidate*>realloc(NULL, (design.p + 1) * sizeof(Candidate))
-        if self.candidates == NULL:
-            raise MemoryError
+        resize(&self.candidates, design.p)
 
     def __dealloc__(self):
-        free(self.candidates)
+        release(self.candidates)
 
 
 @cython.final
@@ -182,7 +175,7 @@ def solve_with_screening(
     cdef Watch watch = Watch()
     cdef Py_ssize_t b, running = len(weights), kept
     cdef float[:, ::1] units = np.empty((running, design.n), dtype=np.float32)
-    cdef float[:, ::1] cosines = np.empty((running, design.p), dtype=np.float32)
+    cdef float[:, ::1] cosines = np.empty((running, design.width), dtype=np.float32)
     cdef size_t[::1] queue = np.empty(running, dtype=np.uintp)
     cdef void** waiting = <void**>&queue[0]
     cdef Lane lane

@@ -10,6 +10,7 @@ cdef class SparseDesign(Design):
 
     def __init__(self, X, norms):
         self.n, self.p = X.shape
+        self.width = self.p
         self.values, self.norms = X.data, norms
         self.indices = X.indices.astype(np.intc, copy=False)
         self.starts = X.indptr.astype(np.intp, copy=False)
@@ -60,9 +61,9 @@ cdef class SparseColumns(Columns):
         self.starts[0] = 0
 
     def __dealloc__(self):
-        free(self.values)
-        free(self.indices)
-        free(self.starts)
+        release(self.values)
+        release(self.indices)
+        release(self.starts)
 
     cdef int append(self, int j, double* shift) except -1 nogil:
         cdef Py_ssize_t cell, start = self.starts[self.size], end = start

@@ -6,7 +6,28 @@
 #include <stddef.h>
 #include <string.h>
 
-/* vector_loops.h documents each entry. */
+#ifdef __GNUC__
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 16")
+#else
+#define INLINE static inline
+#define UNROLL
+#endif
+
+#define SCREEN_PANEL 16
+#define MOST_TARGETS 4
+
+/* targets[t] += factors[t] * left' right, all in row order. The height is a multiple of 4, and
+ * the width of 8. If `symmetric`, entries above the diagonal may be left out. */
+typedef struct {
+    const double *left, *right;
+    ptrdiff_t left_stride, right_stride;
+    int rows, height, width, symmetric, count;
+    double *targets[MOST_TARGETS];
+    double factors[MOST_TARGETS];
+} OuterSum;
+
+/* vector_loops.h and vector_products.h document each entry. */
 typedef struct {
     const char *name;
     double (*dot)(const double *, const double *, int);
@@ -16,6 +37,10 @@ typedef struct {
     void (*solve_upper)(const double *, ptrdiff_t, const double *, int, double *);
     void (*rotate_up)(double *, double *, double, double, int);
     int (*find_reaching)(const float *, const float *, float, float, int, int *);
+    void (*rescale)(const double *, const double *, double, int, double *);
+    void (*screen)(const float *, int, int, const float *, int, float *);
+    void (*cross)(const double *, int, const double *, int, int, double *, ptrdiff_t);
+    void (*add_outer)(const OuterSum *);
 } VectorCode;
 
 #define NAME(name) name##_portable

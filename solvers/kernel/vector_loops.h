@@ -67,16 +67,32 @@ TARGET static inline void NAME(subtract_four)(
     for (; i < n; i++) out[i] = out[i] - wa * a[i] - wb * b[i] - wc * c[i] - wd * d[i];
 }
 
+TARGET INLINE void NAME(subtract_stretch)(
+    const double **columns, const double *w, int k, int start, const int packs, double *out
+) {
+    Pack sums[8];
+    UNROLL for (int v = 0; v < packs; v++) sums[v] = AT(out + start + v * LANES);
+    for (int j = 0; j < k; j++)
+        UNROLL for (int v = 0; v < packs; v++) sums[v] -= w[j] * AT(columns[j] + start + v * LANES);
+    UNROLL for (int v = 0; v < packs; v++) AT(out + start + v * LANES) = sums[v];
+}
+
 /* out -= sum of w[j] * columns[j], for k columns of length n */
 TARGET static void NAME(subtract_columns)(
     const double **columns, const double *w, int k, int n, double *out
 ) {
-    int j = 0;
-    for (; j + 4 <= k; j += 4)
-        NAME(subtract_four)(columns[j], columns[j + 1], columns[j + 2], columns[j + 3], w + j, n, out);
-    for (; j < k; j++) {
-        const double *column = columns[j], weight = w[j];
-        for (int i = 0; i < n; i++) out[i] -= weight * column[i];
+    int i = 0;
+    if (n > 160) { /* long columns come from memory, and stream best four at a time */
+        for (; k >= 4; k -= 4, w += 4, columns += 4)
+            NAME(subtract_four)(columns[0], columns[1], columns[2], columns[3], w, n, out);
+    }
+    for (; i + 8 * LANES <= n; i += 8 * LANES) NAME(subtract_stretch)(columns, w, k, i, 8, out);
+    for (; i + 4 * LANES <= n; i += 4 * LANES) NAME(subtract_stretch)(columns, w, k, i, 4, out);
+    for (; i + LANES <= n; i += LANES) NAME(subtract_stretch)(columns, w, k, i, 1, out);
+    for (; i < n; i++) {
+        double sum = out[i];
+        for (int j = 0; j < k; j++) sum -= w[j] * columns[j][i];
+        out[i] = sum;
     }
 }
 
@@ -154,6 +170,20 @@ TARGET static int NAME(find_reaching)(
     return count;
 }
 
+/* out = (x - shift) * scale; `shift` may be NULL */
+TARGET static void NAME(rescale)(
+    const double *x, const double *shift, double scale, int n, double *out
+) {
+    int i = 0;
+    if (shift)
+        for (; i + LANES <= n; i += LANES) AT(out + i) = (AT(x + i) - AT(shift + i)) * scale;
+    else
+        for (; i + LANES <= n; i += LANES) AT(out + i) = AT(x + i) * scale;
+    for (; i < n; i++) out[i] = (x[i] - (shift ? shift[i] : 0)) * scale;
+}
+
+#include "vector_products.h"
+
 static const VectorCode NAME(code) = {
     LABEL,
     NAME(dot),
@@ -163,6 +193,10 @@ static const VectorCode NAME(code) = {
     NAME(solve_upper),
     NAME(rotate_up),
     NAME(find_reaching),
+    NAME(rescale),
+    NAME(screen),
+    NAME(cross),
+    NAME(add_outer),
 };
 
 #undef AT

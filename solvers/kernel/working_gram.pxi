@@ -21,11 +21,11 @@ cdef class WorkingGram(Gram):
         self.weights, self.total = &rows.weights[0], 1
 
     def __dealloc__(self):
-        free(self.matrix)
-        free(self.numbers)
-        free(self.order)
-        free(self.shifts)
-        free(self.means)
+        release(self.matrix)
+        release(self.numbers)
+        release(self.order)
+        release(self.shifts)
+        release(self.means)
 
     cdef int append(self, int number) except -1 nogil:
         """Add a column of the design. Its entries are due at the next `complete`."""

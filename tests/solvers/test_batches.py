@@ -1,5 +1,6 @@
 """Whole batches, on every route through the solvers, against the optimality conditions."""
 
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,14 +14,25 @@ from scipy import sparse
 from bolasso import Bolasso, Replicate, Resampler
 from bolasso.replicates import Batch
 from bolasso.solvers import _kernel
+from bolasso.solvers.grams import reweighted_products
+from bolasso.solvers.moments import batch_moments
 
 REAL = ["riboflavin", "gasoline", "eyedata", "colon"]
-SHAPES = [(60, 8), (40, 100), (500, 200), (30, 400)]
+SHAPES = [(60, 8), (40, 100), (420, 50), (30, 320)]
 
 
 @pytest.fixture(params=["cd", "homotopy"])
 def solver(request):
     return request.param
+
+
+@contextmanager
+def vector_code(name):
+    _kernel.use_vector_code(name)
+    try:
+        yield
+    finally:
+        _kernel.use_vector_code(_kernel.vector_codes()[-1])
 
 
 @dataclass(frozen=True)
@@ -116,15 +128,32 @@ def test_an_outlier_that_a_resample_misses_costs_no_accuracy(solver, p):
 
 
 @pytest.mark.parametrize("code", _kernel.vector_codes())
-@pytest.mark.parametrize(("n", "p"), [(83, 37), (45, 403)])
+@pytest.mark.parametrize(("n", "p"), [(83, 37), (30, 75), (45, 403)])
 def test_each_vector_code_equals_lars(solver, code, n, p):
     X, y = regression(n, p, rho=0.9)
-    X, rows = standardized(X), bootstrap_rows(n, 2)
-    model = Bolasso({"name": "given", "indices": rows}, alphas=grid(X, y, 5), solver=solver)
-    _kernel.use_vector_code(code)
-    try:
+    X, rows = standardized(X), bootstrap_rows(n, 10)
+    model = Bolasso({"name": "given", "indices": rows}, alphas=grid(X, y, 3), solver=solver)
+    with vector_code(code):
         found = solutions(model.fit(X, y).result_.record)
-    finally:
-        _kernel.use_vector_code(_kernel.vector_codes()[-1])
     expected = [[lars(X[each], y[each], alpha) for alpha in model.alphas_] for each in rows]
     np.testing.assert_allclose(found, expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("code", _kernel.vector_codes())
+@pytest.mark.parametrize(("n", "p"), [(90, 9), (100, 45), (450, 45), (2100, 47), (12_001, 50)])
+def test_each_route_to_the_moments_equals_numpy(code, n, p):
+    rng = np.random.default_rng(0)
+    X, y = regression(n, p)
+    X[:, 0] = np.arange(n) == 0  # constant in the first replicate
+    data = dataset(X, y, rng.uniform(0.5, 2, n), alphas=9)
+    counts, rows = rng.poisson(1.0, (7, n)) * 1.0, rng.integers(n, size=(3, n))
+    counts[0, 0] = 0
+    with vector_code(code):
+        products, _ = reweighted_products(data, counts)
+        _, moments = batch_moments(data, Batch(size=3, residual_rows=rows))
+    for found, each in zip(products, counts, strict=True):
+        expected = np.cov(np.c_[data.X, y].T, aweights=each * data.weights, ddof=0)
+        np.testing.assert_allclose(found, expected, atol=1e-12)
+    assert not products[0, 0].any()
+    responses = data.fitted + data.residuals[:, rows].swapaxes(0, 1)
+    np.testing.assert_allclose(moments.linear, responses * data.weights @ data.X / n, atol=1e-12)
