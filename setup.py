@@ -7,7 +7,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 # No -march=native and no -ffast-math: the kernel picks its vector code at run time.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
+# Python's own -fwrapv keeps loops with int counters from being vectorized.
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-wrapv"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

@@ -1,14 +1,18 @@
 """The whole of `Bolasso.fit` on one thread, beside every peer, on the same replicates."""
 
+import warnings
 from collections.abc import Callable
 from time import perf_counter
+from typing import Any
 
 import click
 import numpy as np
+from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from bolasso import Bolasso, Record
+from bolasso import Bolasso, BolassoClassifier, Record
 from bolasso.arrays import Floats
+from bolasso.errors import SelectionWarning
 from bolasso.streams import Streams
 
 from .peers import ALL_AT_ONCE, Run, peers_for
@@ -19,8 +23,12 @@ SEED = 0
 CHECKED = 4
 
 
-def estimator(workload: Workload, problem: Problem, scheme: str, **changes: object) -> Bolasso:
+def estimator(workload: Workload, problem: Problem, scheme: str, **changes: object) -> Any:
     settings = {"rule": "intersection", "n_replicates": workload.replicates, "n_jobs": 1}
+    if workload.loss == "logistic":  # unstratified, as the peers' replicates are
+        resampler = {"name": scheme, "strata": "none"}
+        model = BolassoClassifier(resampler, alphas=problem.alphas, random_state=SEED)
+        return model.set_params(**{**settings, **changes})
     return Bolasso(scheme, alphas=problem.alphas, random_state=SEED, **{**settings, **changes})
 
 
@@ -50,7 +58,7 @@ def largest_breach(problem: Problem, scheme: str, draws: Floats, record: Record)
         coef = record.coef[i * size : (i + 1) * size].toarray()
         fit = (problem.X @ coef.T).T + record.intercept[i, :, None]
         if scheme == "pairs":
-            residual = draw * (problem.y - fit)
+            residual = draw * (problem.y - (expit(fit) if problem.loss == "logistic" else fit))
         else:
             residual = problem.fitted + (problem.y - problem.fitted)[:, draw] - fit
         gradient = (problem.X.T @ residual.T).T / (len(draw) * problem.alphas[:, None])
@@ -106,10 +114,11 @@ def compare(workload: Workload, scheme: str, seconds: float) -> None:
 @click.option("--scheme", type=click.Choice(["pairs", "residuals"]), help="Default: both.")
 @click.option("--seconds", default=2.0, help="About how long to time each contestant.")
 def main(names: tuple[str, ...], scheme: str | None, seconds: float) -> None:
-    with threadpool_limits(1):
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=SelectionWarning):
         for name in names or WORKLOADS:
-            for each in [scheme] if scheme else ["pairs", "residuals"]:
-                compare(WORKLOADS[name], each, seconds)
+            for each in WORKLOADS[name].schemes:
+                if scheme in (None, each):
+                    compare(WORKLOADS[name], each, seconds)
 
 
 if __name__ == "__main__":

@@ -34,6 +34,8 @@ def _unusual_rows(data: Dataset) -> tuple[Integers, Any]:
     sample = np.sort(sample.toarray() if sparse.issparse(sample) else sample, axis=0)
     usual = sample[len(sample) // 2]
     likely = np.flatnonzero(data.usable & (2 * (sample == usual).sum(axis=0) >= len(sample)))
+    if len(likely) == 0:
+        return likely, None
     if sparse.issparse(data.X):
         zero, other = likely[usual[likely] == 0], likely[usual[likely] != 0]
         # Columns whose usual value is not 0 are nearly full already.

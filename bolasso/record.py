@@ -13,6 +13,9 @@ from scipy import sparse
 from bolasso.arrays import Floats, Integers, Mask, Matrix, read_only
 from bolasso.errors import InputError
 
+#: Non-zeros are counted about this many at a time.
+_CELLS = 2**16
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -67,7 +70,7 @@ class Record:
     @cached_property
     def counts(self) -> Integers:
         """How many certified replicates select each variable: (n_alphas, p)."""
-        return read_only(self.tally(np.ones(self.coef.nnz, dtype=bool)))
+        return read_only(self.tally())
 
     @property
     def frequencies(self) -> Floats:
@@ -75,22 +78,25 @@ class Record:
         with np.errstate(invalid="ignore"):
             return self.counts / self.voters[:, None]
 
-    def tally(self, flags: Mask) -> Integers:
+    def tally(self, flags: Mask | None = None) -> Integers:
         """Count, by alpha and variable, the certified non-zeros (`coef.data`) that are flagged."""
-        flagged = sparse.csr_array(
-            (flags.astype(np.int32), self.coef.indices, self.coef.indptr), shape=self.coef.shape
+        counts = np.zeros(len(self.alphas) * self.p, dtype=np.int32)
+        offsets, step = (
+            self.p * np.arange(len(self.alphas)),
+            1 + _CELLS * self.n_replicates // (self.coef.nnz + 1),
         )
-        n_alphas = len(self.alphas)
-        alpha, replicate = np.nonzero(self.certified.T)
-        ballots = sparse.csr_array(
-            (
-                np.ones(len(alpha), dtype=np.int32),
-                (replicate * n_alphas + alpha).astype(flagged.indices.dtype),
-                np.append(0, np.cumsum(self.voters)).astype(flagged.indices.dtype),
-            ),
-            shape=(n_alphas, self.coef.shape[0]),
-        )
-        return np.asarray((ballots @ flagged).toarray())
+        for first in range(0, self.n_replicates, step):
+            certified = self.certified[first : first + step]
+            starts = self.coef.indptr[first * len(offsets) :][: certified.size + 1]
+            part, sizes = slice(starts[0], starts[-1]), np.diff(starts)
+            cells = np.tile(offsets, len(certified)).repeat(sizes)
+            cells += self.coef.indices[part]
+            if flags is not None or not certified.all():
+                cells = cells[
+                    certified.ravel().repeat(sizes) & (True if flags is None else flags[part])
+                ]
+            np.add.at(counts, cells, np.int32(1))
+        return counts.reshape(len(offsets), self.p)
 
     def reaching(self, threshold: float, counts: Integers | None = None) -> Mask:
         """Where `counts` reach this share of the voters: (n_alphas, p).
@@ -122,5 +128,8 @@ class Record:
     def linear_predictor(self, X: Matrix) -> Floats:
         """`X w + b` for every solution: (n_replicates * n_alphas, rows of X)."""
         used = np.unique(self.coef.indices)
-        product = X[:, used] @ self.coef[:, used].toarray().T
+        if 2 * len(used) > self.p:  # a copy of the columns would cost more than it saves
+            product = X @ self.coef.toarray().T
+        else:
+            product = X[:, used] @ self.coef[:, used].toarray().T
         return np.asarray(product.T + self.intercept.reshape(-1, 1))

@@ -60,6 +60,12 @@ class CoordinateDescent(BatchSolver):
 def _lanes(data: Dataset) -> int:
     """How many replicates fit side by side, with working sets of about min(n, p) columns."""
     columns = min(data.n, data.p)
-    height = data.X.nnz // max(data.p, 1) if sparse.issparse(data.X) else data.n
-    each = 12 * columns * (columns + height) + 8 * (data.p + data.n * len(data.alphas))
+    each = 12 * columns * (columns + data.n)
+    if sparse.issparse(data.X):
+        # Under the squared loss, large supports need no Gram matrix.
+        each = (
+            20 * data.X.nnz
+            + 12 * min(columns, 2000 if data.loss.name == "squared" else columns) ** 2
+        )
+    each += 8 * (data.p + data.n * len(data.alphas))
     return int(min(24, max(1, _LANE_MEMORY // each)))

@@ -45,7 +45,7 @@ cdef class ActiveSet:
     cdef double* solved  # inv(L) (c_J - t_J s_J)
     cdef double* step
     cdef double* row
-    cdef Column* columns
+    cdef Column* columns  # of G
 
     def __init__(self, Gram gram, double l1_ratio, int max_iter):
         self.gram, self.l1_ratio, self.max_iter = gram, l1_ratio, max_iter
@@ -98,6 +98,8 @@ cdef class ActiveSet:
             self.coef[j], self.place[j] = 0, -1
             self.root[j] = sqrt(self.gram.diagonal(j))
         self.size = self.gram.size
+        for j in range(self.factor.size):  # the matrix may have moved
+            self.columns[j] = self.gram.column(self.members[j])
         return 0
 
     cdef int solve(self, double alpha) except -1 nogil:
@@ -179,6 +181,7 @@ cdef class ActiveSet:
         self.factor.remove(place, self.solved)
         for i in range(place, self.factor.size):
             self.members[i], self.signs[i] = self.members[i + 1], self.signs[i + 1]
+            self.columns[i] = self.columns[i + 1]
             self.place[self.members[i]] = i
 
     @cython.final
@@ -197,7 +200,7 @@ cdef class ActiveSet:
         """Make j a member, right after `project` has returned `left` for it."""
         cdef int k = self.factor.size
         self.members[k], self.signs[k], self.solved[k] = j, sign, gain / sqrt(left)
-        self.place[j] = k
+        self.place[j], self.columns[k] = k, self.gram.column(j)
         return self.factor.append(self.row, sqrt(left))
 
     @cython.final
@@ -295,10 +298,7 @@ cdef class ActiveSet:
     @cython.final
     cdef int subtract_support(self, const double* values, double* out) except -1 nogil:
         """out -= G[:, J] values"""
-        cdef int i
         self.watch.count(<double>(self.factor.size + 4) * self.size)
-        for i in range(self.factor.size):
-            self.columns[i] = self.gram.column(self.members[i])
         vector.subtract_columns(self.columns, values, self.factor.size, self.size, out)
         return 0
 

@@ -50,8 +50,9 @@ cdef class DenseDesign(Design):
     cdef void expand(self, int j, double* out) noexcept nogil:
         memcpy(out, &self.X[0, j], self.n * sizeof(double))
 
-    cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
+    cdef int screen(self, const float* units, int count, float* cosines) except -1 nogil:
         vector.screen(self.units, self.n, self.width // SCREEN_PANEL, units, count, cosines)
+        return 0
 
 
 @cython.final

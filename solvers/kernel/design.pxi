@@ -80,8 +80,9 @@ cdef class Design:
     cdef void expand(self, int j, double* out) noexcept nogil:
         """out = X[:, j]"""
 
-    cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
+    cdef int screen(self, const float* units, int count, float* cosines) except -1 nogil:
         """cosines[b, j] = X[:, j]' units[b] / norms[j], for unit vectors, in single precision.
 
         Rows of `cosines` are `width` long.
         """
+        return 0

@@ -3,6 +3,22 @@
 from libc.stdlib cimport free, realloc
 
 
+cdef extern from *:
+    """
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #endif
+    static void prefer_huge_pages(char *block, size_t bytes) {
+    #ifdef MADV_HUGEPAGE
+        size_t start = (size_t)block / 4096 * 4096;
+        if (bytes >= 1 << 21) madvise((void *)start, (size_t)block + bytes - start, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    # Faulting in small pages would take a seventh of the time on large problems.
+    void prefer_huge_pages(char* block, size_t bytes) noexcept nogil
+
+
 cdef struct Candidate:
     double urgency
     int column
@@ -42,6 +58,7 @@ cdef int resize(Item** array, Py_ssize_t length) except -1 nogil:
     if block == NULL:
         with gil:
             raise MemoryError(f"the solver cannot allocate {length * sizeof(Item) >> 20} MiB")
+    prefer_huge_pages(block, length * sizeof(Item) + sizeof(Header) + 64)
     items = <char*>((<size_t>block + sizeof(Header) + 63) // 64 * 64)
     if items != block + offset:
         memmove(items, block + offset, kept * sizeof(Item))

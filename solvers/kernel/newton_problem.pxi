@@ -4,8 +4,6 @@
 # kept, with its Gram matrix and factor, for as long as that is cheaper than renewing it.
 
 cdef int NEWTON_STEPS = 200
-# Newton's method stops at this share of the certificate's tolerance.
-cdef double NEWTON_SHARE = 0.25
 
 
 @cython.final
@@ -116,7 +114,7 @@ cdef class NewtonProblem(WorkingProblem):
         self.state.add_ridge(-1, self.state.gradient)
         unsettled = self.state.certify(&unsettled) > 0 or unsettled
         unsettled |= self.state.note_breach(fabs(pull[0]), sqrt(self.gram.total))
-        return not unsettled or self.state.violation <= NEWTON_SHARE * TOLERANCE * self.state.alpha
+        return not unsettled or self.state.violation <= EARLY_SHARE * TOLERANCE * self.state.alpha
 
     cdef double settle_intercept(self) noexcept nogil:
         """Return the intercept's gradient, after removing it if a tiny shift does that.
@@ -140,7 +138,7 @@ cdef class NewtonProblem(WorkingProblem):
 
     cdef bint too_slow(self, double rate) noexcept nogil:
         """Whether the steps that are left, at this rate, cost more than a new Gram matrix."""
-        cdef double goal = max(NEWTON_SHARE * TOLERANCE * self.state.alpha, 1e-16)
+        cdef double goal = max(EARLY_SHARE * TOLERANCE * self.state.alpha, 1e-16)
         if rate == 0:
             return False
         return rate > 0.5 or log(goal / self.state.violation) / log(rate) > 3 + self.state.size / 24

@@ -148,8 +148,8 @@ cdef class Lane:
         return objections
 
     cdef int enlarge(self, int count) except -1 nogil:
-        """Add the most urgent candidates. The set grows in proportion to the support."""
-        cdef int i, j, most = max(16, self.problem.state.factor.size) << min(self.retries, 8)
+        """Add the most urgent candidates. The set grows in proportion to its size."""
+        cdef int i, j, most = max(16, self.problem.state.size // 2) << min(self.retries, 8)
         if count > most:
             qsort(self.scratch.candidates, count, sizeof(Candidate), most_urgent_first)
         for i in range(min(count, most)):
@@ -182,10 +182,12 @@ def solve_with_screening(
     lanes = []
     for b in range(running):
         rows = Rows(weights[b], fit_intercept)
-        if loss == "squared":
-            problem = WorkingProblem(design, rows, l1_ratio, max_iter)
-        else:
+        if loss != "squared":
             problem = NewtonProblem(design, rows, l1_ratio, max_iter, loss == "logistic")
+        elif isinstance(design, SparseDesign):
+            problem = SweepingProblem(design, rows, l1_ratio, max_iter)
+        else:
+            problem = WorkingProblem(design, rows, l1_ratio, max_iter)
         lane = Lane(design, problem, scratch, alphas, responses[b], penalties[b])
         lanes.append(lane)
         waiting[b] = <void*>lane

@@ -1,5 +1,8 @@
 # Sparse designs, in compressed columns. Centring stays implicit, so zeros stay zeros.
 
+cdef enum:
+    GROUP = 4
+
 
 @cython.final
 cdef class SparseDesign(Design):
@@ -33,15 +36,30 @@ cdef class SparseDesign(Design):
         for cell in range(self.starts[j], self.starts[j + 1]):
             out[self.indices[cell]] = self.values[cell]
 
-    cdef void screen(self, const float* units, int count, float* cosines) noexcept nogil:
-        cdef Py_ssize_t b, j, cell
-        cdef double total
-        for b in range(count):
-            for j in range(self.p):
-                total = 0
+    cdef int screen(self, const float* units, int count, float* cosines) except -1 nogil:
+        """Replicates go in groups, side by side, so that one pass over X serves a group."""
+        cdef Py_ssize_t first = 0, b, i, j, cell, n = self.n, p = self.p
+        cdef double totals[GROUP]
+        cdef double scale
+        cdef const float* row
+        cdef float* turned = NULL
+        resize(&turned, n * GROUP)
+        while first < count:
+            for i in range(n):
+                for b in range(GROUP):
+                    turned[i * GROUP + b] = units[min(first + b, count - 1) * n + i]
+            for j in range(p):
+                memset(totals, 0, sizeof(totals))
                 for cell in range(self.starts[j], self.starts[j + 1]):
-                    total += self.values[cell] * units[b * self.n + self.indices[cell]]
-                cosines[b * self.p + j] = <float>(total / self.norms[j]) if total else 0
+                    row = turned + GROUP * <Py_ssize_t>self.indices[cell]
+                    for b in range(GROUP):
+                        totals[b] += self.values[cell] * row[b]
+                scale = 1 / self.norms[j] if self.norms[j] else 0
+                for b in range(min(<Py_ssize_t>GROUP, count - first)):
+                    cosines[(first + b) * p + j] = <float>(totals[b] * scale)
+            first += GROUP
+        release(turned)
+        return 0
 
 
 @cython.final
@@ -50,6 +68,7 @@ cdef class SparseColumns(Columns):
     cdef int capacity
     cdef Py_ssize_t room
     cdef double* values
+    cdef double* weighted  # the values times their rows' weights
     cdef int* indices
     cdef Py_ssize_t* starts
     cdef double[::1] scattered  # all zero between calls
@@ -62,6 +81,7 @@ cdef class SparseColumns(Columns):
 
     def __dealloc__(self):
         release(self.values)
+        release(self.weighted)
         release(self.indices)
         release(self.starts)
 
@@ -75,6 +95,7 @@ cdef class SparseColumns(Columns):
         if start + span[1] - span[0] > self.room:
             self.room = 2 * (start + span[1] - span[0])
             resize(&self.values, self.room)
+            resize(&self.weighted, self.room)
             resize(&self.indices, self.room)
         for cell in range(span[0], span[1]):
             row = self.rows.places[(<SparseDesign>self.design).indices[cell]]
@@ -87,6 +108,7 @@ cdef class SparseColumns(Columns):
         shift[0] = self.values[start] if self.rows.centred and end - start == self.rows.size else 0
         for cell in range(start, end):
             self.values[cell] -= shift[0]
+            self.weighted[cell] = self.values[cell] * self.rows.weights[self.indices[cell]]
         self.size += 1
         self.starts[self.size] = end
         return 0
@@ -97,6 +119,20 @@ cdef class SparseColumns(Columns):
         for cell in range(self.starts[j], self.starts[j + 1]):
             total += self.values[cell] * x[self.indices[cell]]
         return total
+
+    cdef inline double squares(self, int j) noexcept nogil:
+        """The weighted sum of squares."""
+        cdef Py_ssize_t cell
+        cdef double total = 0
+        for cell in range(self.starts[j], self.starts[j + 1]):
+            total += self.values[cell] * self.weighted[cell]
+        return total
+
+    cdef inline void add_weighted(self, int j, double factor, double* out) noexcept nogil:
+        """out += factor * weights * Z[:, j]"""
+        cdef Py_ssize_t cell
+        for cell in range(self.starts[j], self.starts[j + 1]):
+            out[self.indices[cell]] += factor * self.weighted[cell]
 
     cdef void correlate(self, int first, const double* x, double* out) noexcept nogil:
         cdef int j

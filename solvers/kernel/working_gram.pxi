@@ -9,12 +9,14 @@ cdef class WorkingGram(Gram):
     cdef double* matrix
     cdef const double* weights
     cdef double total  # of the weights
+    cdef bint implicit  # whether only the diagonal is kept
     # One entry for each column of the set.
     cdef int capacity
     cdef int* numbers  # in the design
     cdef int* order  # sorts `numbers`
     cdef double* shifts  # what the copy took off the column
     cdef double* means  # of the copy, under `weights`; 0 without an intercept
+    cdef double* variances
 
     def __init__(self, Design design, Rows rows):
         self.copy, self.watch = design.columns(rows), Watch()
@@ -26,6 +28,10 @@ cdef class WorkingGram(Gram):
         release(self.order)
         release(self.shifts)
         release(self.means)
+        release(self.variances)
+
+    cdef double diagonal(self, int j) noexcept nogil:
+        return self.variances[j]
 
     cdef int append(self, int number) except -1 nogil:
         """Add a column of the design. Its entries are due at the next `complete`."""
@@ -36,6 +42,7 @@ cdef class WorkingGram(Gram):
             resize(&self.order, self.capacity)
             resize(&self.shifts, self.capacity)
             resize(&self.means, self.capacity)
+            resize(&self.variances, self.capacity)
         self.copy.append(number, &self.shifts[count])
         while low < high:
             middle = (low + high) // 2
@@ -49,21 +56,31 @@ cdef class WorkingGram(Gram):
 
     cdef int complete(self) except -1 nogil:
         """Compute the entries of the columns that were added."""
-        cdef Py_ssize_t i, j, first = self.size, size = self.copy.size
+        cdef Py_ssize_t j, first = self.size, size = self.copy.size
         if size == first:
             return 0
-        if size > self.stride:
-            resize_square(&self.matrix, first, self.stride, self.capacity)
-            self.entries, self.stride = self.matrix, self.capacity
         if self.copy.rows.centred:
             self.copy.correlate(first, self.weights, self.means)
             for j in range(first, size):
                 self.means[j] /= self.total
+        if not self.implicit:
+            self.fill(first, size)
+        for j in range(first, size):
+            if self.implicit:
+                self.variances[j] = (<SparseColumns>self.copy).squares(j) - self.means[j] ** 2
+            else:
+                self.variances[j] = self.matrix[j * self.stride + j]
+            self.variances[j] = max(self.variances[j], 0)
+        self.size = size
+        return 0
+
+    cdef int fill(self, Py_ssize_t first, Py_ssize_t size) except -1 nogil:
+        cdef Py_ssize_t i, j
+        if size > self.stride:
+            resize_square(&self.matrix, first, self.stride, self.capacity)
+            self.entries, self.stride = self.matrix, self.capacity
         self.copy.cross(first, self.weights, self.means, self.total, self.matrix, self.stride)
         for i in range(size):
             for j in range(max(first, i + 1), size):
                 self.matrix[i * self.stride + j] = self.matrix[j * self.stride + i]
-        for j in range(first, size):
-            self.matrix[j * self.stride + j] = max(self.matrix[j * self.stride + j], 0)
-        self.size = size
         return self.watch.count(<double>(size - first) * size * self.copy.rows.size / 4)

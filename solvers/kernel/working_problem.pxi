@@ -1,5 +1,8 @@
 # One replicate's problem, cut down to its rows and its working set.
 
+# Methods that only converge in the limit stop at this share of the certificate's tolerance.
+cdef double EARLY_SHARE = 0.25
+
 
 cdef class WorkingProblem:
     """Least squares. Solving leaves `residual`, from which the other columns are checked."""
@@ -54,20 +57,26 @@ cdef class WorkingProblem:
         return 0
 
     cdef int solve(self, double alpha) except -1 nogil:
-        cdef int i
-        cdef double offset
+        self.update_linear()
+        self.state.solve(alpha)
+        return self.update_residual(self.state.factor.size)
+
+    @cython.final
+    cdef void update_linear(self) noexcept nogil:
         if self.current < self.state.size:
             self.weigh(&self.response[0])
             self.gram.copy.correlate(self.current, &self.residual[0], self.state.linear)
             self.current = self.state.size
-        self.state.solve(alpha)
-        offset = vector.dot(self.gram.means, self.state.coef, self.state.size)
+
+    @cython.final
+    cdef int update_residual(self, int count) except -1 nogil:
+        """Set `level` and `residual`, for a support of the first `count` members."""
+        cdef int i
+        cdef double offset = vector.dot(self.gram.means, self.state.coef, self.state.size)
         self.level = self.response_mean - offset
         for i in range(self.rows.size):
             self.residual[i] = self.response[i] + offset
-        self.gram.copy.subtract(
-            self.state.members, self.state.factor.size, self.state.coef, &self.residual[0]
-        )
+        self.gram.copy.subtract(self.state.members, count, self.state.coef, &self.residual[0])
         self.weigh(&self.residual[0])
         return 0
 

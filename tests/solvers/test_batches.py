@@ -157,3 +157,24 @@ def test_each_route_to_the_moments_equals_numpy(code, n, p):
     assert not products[0, 0].any()
     responses = data.fitted + data.residuals[:, rows].swapaxes(0, 1)
     np.testing.assert_allclose(moments.linear, responses * data.weights @ data.X / n, atol=1e-12)
+
+
+@pytest.mark.parametrize("resampler", ["pairs", "residuals"])
+@pytest.mark.parametrize("l1_ratio", [1, 0.5])
+@pytest.mark.parametrize("rho", [0, 0.999])
+def test_large_sparse_supports_equal_the_dense_ones(resampler, l1_ratio, rho):
+    """Sweeps serve the uncorrelated design, and hand the other one back to the closed form."""
+    rng = np.random.default_rng(0)
+    shared, own = rng.standard_normal((900, 500)).repeat(2, 1), rng.standard_normal((900, 1000))
+    X = (rho * shared + np.sqrt(1 - rho**2) * own) * (rng.random((900, 500)) < 0.03).repeat(2, 1)
+    y, settings = rng.standard_normal(900) + 5, {"n_replicates": 2, "l1_ratio": l1_ratio}
+    model = Bolasso(resampler, "intersection", alphas=np.geomspace(0.1, 0.01, 8), **settings)
+    found, expected = (
+        model.set_params(random_state=0).fit(form(X), y).result_
+        for form in (sparse.csc_array, np.asarray)
+    )
+    assert found.record.certified.all()
+    assert found.record.counts[-2].sum() > 2 * 200
+    np.testing.assert_array_equal(found.record.counts, expected.record.counts)
+    fits = [each.record.linear_predictor(each.data.X) for each in (found, expected)]
+    np.testing.assert_allclose(*fits, atol=1e-6)
