@@ -15,6 +15,7 @@ from bolasso.arrays import Floats
 from bolasso.errors import SelectionWarning
 from bolasso.streams import Streams
 
+from .floors import floor
 from .peers import ALL_AT_ONCE, Run, peers_for
 from .workloads import WORKLOADS, Problem, Workload
 
@@ -93,6 +94,8 @@ def compare(workload: Workload, scheme: str, seconds: float) -> None:
         raise click.ClickException(f"{workload.name}: a solution breaches by {breach:.1e} x alpha")
     click.echo(f"\n{workload.name}, {scheme}: ms per replicate")
     click.echo(f"  {'bolasso':<11}{ours * 1e3:>10.3f}  breach {breach:.0e} x alpha")
+    if least := floor(workload, problem, scheme):
+        click.echo(f"  {'floor':<11}{least * 1e3:>10.3f}  bolasso takes {ours / least:.1f}x that")
     ratios = {}
     for name, peer in peers_for(problem, scheme).items():
         run = time_peer(peer, problem, draws, seconds)

@@ -57,9 +57,10 @@ class Workload:
             return X
         X = rng.standard_normal((self.n, self.p))
         X[:, 1:] *= np.sqrt(1 - self.rho**2)
-        X = lfilter([1], [1, -self.rho], X, axis=1)
+        for rows in np.array_split(X, 20):  # in place, so that a fit sets the peak of memory
+            rows[:] = lfilter([1], [1, -self.rho], rows, axis=1)
         X -= X.mean(axis=0)
-        X /= X.std(axis=0)
+        X /= np.sqrt(np.einsum("ij,ij->j", X, X) / self.n)
         return X
 
     def problem(self, seed: int = 0) -> Problem:

@@ -39,10 +39,11 @@ def propose(data: Dataset, record: Record, method: Method) -> list[Proposal]:
     """The rule's proposals, with the unpenalized columns in each."""
     always = np.zeros(data.p, dtype=bool)
     always[data.unpenalized] = True
-    rule = method.rule.prepare(data, method.resampler, record.n_replicates)
+    with method.rule.blamed():
+        proposals = method.rule.prepare(data, method.resampler, record.n_replicates).propose(record)
     return [
         replace(proposal, supports=(proposal.supports & data.usable) | always)
-        for proposal in rule.propose(record)
+        for proposal in proposals
     ]
 
 
@@ -72,7 +73,8 @@ def choose(data: Dataset, record: Record, method: Method, seed: int, rerun: Reru
     if len(supports) > 1:
         rng = Streams(seed, (CRITERION,))[0]
         contest = Contest(data, supports, candidates_on, method.resampler.ordered, rng)
-        scores = method.criterion.score_all(contest)
+        with method.criterion.blamed():
+            scores = method.criterion.score_all(contest)
         table[:, places] = scores[: len(proposals) * len(places)].reshape(len(proposals), -1)
         best = int(np.argmin(scores))
     row, place = divmod(best, len(places))

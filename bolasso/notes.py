@@ -9,6 +9,7 @@ import numpy as np
 from bolasso.arrays import Floats
 from bolasso.certificate import describe_misses
 from bolasso.errors import listing
+from bolasso.rare import unusual_counts
 from bolasso.record import Record
 from bolasso.refit import PRIOR
 from bolasso.result import Note, Result
@@ -19,6 +20,7 @@ _OFTEN_FLAT = 0.05
 #: Columns compete for one place from this correlation on, if one has at least this frequency.
 _ALIKE, _CONTENDER = 0.95, 0.25
 _OVERDISPERSED = 2.0
+_FEW_ROWS = 3
 
 
 def notes_on(result: Result) -> tuple[Note, ...]:
@@ -29,6 +31,7 @@ def notes_on(result: Result) -> tuple[Note, ...]:
         *_pruned(result),
         *_rivals(result),
         *_rare(result, result.flat),
+        *_few_rows(result),
         *_likelihood(result),
         *_nothing_selected(result),
     )
@@ -128,9 +131,24 @@ def _rare(result: Result, flat: Floats) -> Iterator[Note]:
         )
 
 
+def _few_rows(result: Result) -> Iterator[Note]:
+    """Schemes that keep every row give full marks to a column that only fits an outlier."""
+    if result.refit.k and result.data.n >= 10 * _FEW_ROWS:
+        allowed = result.support & (result.data.penalty_factor > 0)
+        data = result.data.within(allowed[None])
+        columns, sizes = unusual_counts(data)
+        found = [(data.columns[j], size) for j, size in zip(columns, sizes, strict=True)]
+        if few := [f"{result.names[j]} ({size})" for j, size in found if size <= _FEW_ROWS]:
+            yield Note(
+                f"Some selected columns differ from their usual value in so few rows that they may "
+                f"only mark outliers. With the number of rows: {listing(few)}.",
+                "warning",
+            )
+
+
 def _nothing_selected(result: Result) -> Iterator[Note]:
     data = result.data
-    if result.refit.k > len(data.unpenalized):
+    if result.refit.k > len(data.unpenalized) or 0 < result.refit.k == data.n_usable:
         return
     if data.fit_intercept and np.ptp(data.y) == 0:
         yield Note("No variable was selected: the response is constant.")
@@ -143,6 +161,6 @@ def _nothing_selected(result: Result) -> Iterator[Note]:
     leaders = [column for column in np.argsort(-best, kind="stable")[:3] if best[column] > 0]
     shares = ", ".join(f"{result.names[column]} ({best[column]:.2f})" for column in leaders)
     yield Note(
-        "No variable was selected."
+        f"No variable was selected{' beyond the unpenalized ones' if result.refit.k else ''}."
         + (f" The best frequencies among sparse models were: {shares}." if shares else "")
     )

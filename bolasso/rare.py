@@ -26,6 +26,12 @@ def count_flat(data: Dataset, batch: Batch) -> Integers:
     return counts
 
 
+def unusual_counts(data: Dataset) -> tuple[Integers, Integers]:
+    """The watched columns, and in how many rows each differs from its usual value."""
+    columns, unusual = data.shared(_unusual_rows)
+    return columns, np.diff(unusual.indptr) if len(columns) else columns
+
+
 def _unusual_rows(data: Dataset) -> tuple[Integers, Any]:
     """The watched columns, and a sparse (n, columns) mark on the rows that make them vary."""
     limit = min(max(_FEW, data.n // 10), data.n // 2)

@@ -43,8 +43,9 @@ def resample(
     data: Dataset, resampler: Resampler, n_replicates: int, streams: Streams, runner: Runner
 ) -> Resampled:
     """Solve the replicates. Batches are cut by the data's shape alone, never by the threads."""
-    source = resampler.prepare(data)
-    total = resampler.count(source, n_replicates)
+    with resampler.blamed():
+        source = resampler.prepare(data)
+        total = resampler.count(source, n_replicates)
     size = source.solver.batch_size(source)
     batches = [range(start, min(start + size, total)) for start in range(0, total, size)]
     columns = np.searchsorted(data.columns, source.columns)
@@ -63,8 +64,10 @@ def resample(
 
 def _solve(data: Dataset, resampler: Resampler, streams: Streams, numbers: range) -> Solved:
     with single_threaded_blas():
-        batch = resampler.draw_batch(data, streams, numbers)
-        record = data.solver.solve_batch(data, batch)
+        with resampler.blamed():
+            batch = resampler.draw_batch(data, streams, numbers)
+        with data.solver.blamed():
+            record = data.solver.solve_batch(data, batch)
         # A replicate that is built on a solve which missed the certificate misses it too.
         certified = record.certified & (True if data.trusted is None else data.trusted)
         if batch.resamples_residuals:

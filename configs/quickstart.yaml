@@ -9,6 +9,9 @@ data:
   #   file: my-table.csv
   #   target: outcome
 
+defaults:
+  n_replicates: 128
+
 methods:
   # The Lasso, with alpha chosen by cross-validating its refit.
   Lasso:
@@ -18,4 +21,3 @@ methods:
     resampler: residuals
     rule: auto
     alpha: ebic
-    n_replicates: 128

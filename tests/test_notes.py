@@ -81,3 +81,16 @@ def test_an_information_criterion_on_dependent_rows_gets_a_warning():
         Bolasso("block", n_replicates=8).fit(X, y)
     model = Bolasso("cluster", alpha="cv", n_replicates=8).fit(X, y, groups=np.arange(60) // 3)
     assert "independent" not in repr(model.result_)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_a_selected_column_that_marks_one_outlier_gets_a_warning(form):
+    X, y = regression(100, 4)
+    marker = np.eye(100)[7]
+    with pytest.warns(SelectionWarning, match=r"only mark outliers.*: x4 \(1\)\."):
+        Bolasso(random_state=0).fit(form(np.c_[X, marker]), y + 30 * marker)
+
+
+def test_nothing_beyond_the_kept_columns():
+    model = Bolasso(penalty_factor=[0, 1, 1], random_state=0).fit(*regression(60, 3, k=1))
+    assert "No variable was selected beyond the unpenalized ones." in repr(model.result_)

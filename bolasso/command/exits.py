@@ -11,7 +11,8 @@ import click
 from bolasso.errors import InputError, UnitsFailedError, printable
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
-_RESUME = "Finished work in a results folder is saved: the same command goes on from there."
+_RESUME = "With a results folder, the same command goes on from the work that is saved."
+_PASSING = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 class Group(click.Group):
@@ -33,7 +34,8 @@ class Group(click.Group):
             if error.errno == errno.EPIPE:
                 raise
             place = f"{error.filename}: " if error.filename else ""
-            _end(f"Error: {place}{error.strerror or error}. {_RESUME}", FAILED)
+            passing = isinstance(error, ConnectionError) or error.errno in _PASSING
+            _end(f"Error: {place}{error.strerror or error}. {_RESUME * passing}".rstrip(), FAILED)
 
 
 def _end(message: str, status: int) -> NoReturn:

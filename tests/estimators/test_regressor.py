@@ -135,7 +135,7 @@ def test_every_form_of_input_gives_the_same_answer_and_stays_untouched(form, res
 @pytest.mark.parametrize("resampler", ["pairs", "residuals"])
 def test_a_sparse_design_is_never_densified(resampler):
     rng = np.random.default_rng(0)
-    X = sparse.random_array((5000, 20000), density=0.002, rng=rng, format="csr")
+    X = sparse.random_array((5000, 20000), density=0.002, random_state=rng, format="csr")
     y = X[:, :3] @ np.full(3, 10.0) + 0.01 * rng.standard_normal(5000)
     tracemalloc.start()
     model = fit(X, y, resampler=resampler, n_replicates=4, alphas=[0.1, 0.05])

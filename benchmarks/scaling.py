@@ -1,0 +1,109 @@
+"""Threads, the cost of the default rule, and how time and memory grow with the job."""
+
+import resource
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from multiprocessing import get_context
+from time import perf_counter
+
+import click
+import psutil
+from sklearn.linear_model import LassoCV
+from threadpoolctl import threadpool_limits
+
+from bolasso import Bolasso
+
+from .scenarios import public
+from .speed import best_time, estimator
+from .workloads import WORKLOADS, Workload
+
+BASE = Workload("base", 200, 2000, 10, 0.5, 5, 0.1, 96)
+WIDE = Workload("wide", 200, 100_000, 10, 0.5, 5, 0.05, 1000)
+
+
+def threads_and_rule(seconds: float) -> None:
+    click.echo("| Workload | Scheme | Two threads over one | Cost of `auto` |")
+    variants = {}, {"n_jobs": 2}, {"rule": "auto"}
+    for workload in list(WORKLOADS.values())[:5]:
+        problem = workload.problem()
+        for scheme in workload.schemes:
+            models = [estimator(workload, problem, scheme, **changes) for changes in variants]
+            fits = [partial(model.fit, problem.X, problem.y) for model in models]
+            # Turn by turn, so that a slow spell of the machine hits all three.
+            turns = [[best_time(fit, seconds / 2, least=1) for fit in fits] for _ in range(2)]
+            one, two, auto = map(min, zip(*turns, strict=True))
+            click.echo(f"| {workload.name} | {scheme} | {one / two:.2f}x | {auto / one - 1:+.0%} |")
+
+
+def against_cross_validation() -> None:
+    try:
+        X, y = public("riboflavin")
+    except FileNotFoundError as error:
+        click.echo(f"Skipped: {error}", err=True)
+        return
+    ours, theirs = (best_time(partial(model.fit, X, y), 0) for model in (Bolasso(), LassoCV()))
+    click.echo(
+        f"\nriboflavin: Bolasso() {ours:.2f} s, LassoCV() {theirs:.2f} s, {theirs / ours:.1f}x"
+    )
+
+
+def measured(workload: Workload, default: bool) -> tuple[float, int, int]:
+    """Seconds, and the process's bytes before the fit and at their peak. It runs in a new one."""
+    warnings.simplefilter("ignore")
+    problem = workload.problem()
+    model = estimator(workload, problem, "pairs")
+    if default:
+        model = Bolasso(n_replicates=workload.replicates, random_state=0)
+    Bolasso(n_replicates=1).fit(problem.X[:20, :5], problem.y[:20])  # loads the code
+    before, start = psutil.Process().memory_info().rss, perf_counter()
+    model.fit(problem.X, problem.y)
+    seconds = perf_counter() - start
+    return seconds, before, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def in_new_process(workload: Workload, default: bool = False) -> tuple[float, int, int]:
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return pool.submit(measured, workload, default).result()
+
+
+def growth() -> None:
+    click.echo("\n| Job | Seconds | Over the base | MB that the fit adds | Over the base |")
+    base = None
+    for key in ("", "n", "p", "replicates"):
+        workload = replace(BASE, **{key: 10 * getattr(BASE, key)}) if key else BASE
+        seconds, before, peak = in_new_process(workload)
+        base = base or (seconds, peak - before)
+        click.echo(
+            f"| {f'10 x {key}' if key else 'base'} | {seconds:.2f} | {seconds / base[0]:.1f}x "
+            f"| {(peak - before) / 1e6:.0f} | {(peak - before) / base[1]:.1f}x |"
+        )
+
+
+def peak_memory() -> None:
+    seconds, _, peak = in_new_process(WIDE, default=True)
+    size = 8 * WIDE.n * WIDE.p / 1e6
+    click.echo(
+        f"\nThe default fit on {WIDE.n} x {WIDE.p:,} with {WIDE.replicates:,} replicates: "
+        f"{seconds:.0f} s, and the process peaks at {peak / 1e6:.0f} MB, for X of {size:.0f} MB."
+    )
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(["threads", "default", "growth", "memory"]))
+@click.option("--seconds", default=1.0, help="About how long to time each variant.")
+def main(parts: tuple[str, ...], seconds: float) -> None:
+    steps = {
+        "threads": partial(threads_and_rule, seconds),
+        "default": against_cross_validation,
+        "growth": growth,
+        "memory": peak_memory,
+    }
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        for part in parts or steps:
+            steps[part]()
+
+
+if __name__ == "__main__":
+    main()
