@@ -31,7 +31,7 @@ class Component:
         """Name this component in any error that its code raises."""
         try:
             yield
-        except (InputError, CancelledError, MemoryError, Warning):
+        except (InputError, CancelledError, ConnectionError, MemoryError, Warning):
             raise
         except Exception as error:
             raise PluginError(f"{self.title()} failed: {type(error).__name__}: {error}") from error
