@@ -14,7 +14,7 @@ from bolasso.arrays import Floats
 from bolasso.choice import propose
 from bolasso.dataset import Dataset
 from bolasso.engine import Solves, dataset_for
-from bolasso.errors import InputError
+from bolasso.errors import InputError, PluginError
 from bolasso.experiments.document import keys_of
 from bolasso.experiments.jobs import Job, Scope, Unit
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS, Design, Models
@@ -86,7 +86,8 @@ def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | 
                 for reading in range(len(job.readings)):
                     _measure_method(job, reading, solves, source, repetition, outcome)
     except InputError as error:
-        return Failure(str(error), True, keys_of(error), reading)
+        crashed = isinstance(error, PluginError) and error.__cause__ is not None
+        return Failure(str(error), not crashed, keys_of(error), reading)
     except ConnectionError:
         raise
     except (Exception, SystemExit) as error:

@@ -27,11 +27,11 @@ def plot_criterion(fitted: object, ax: Axes | None = None) -> Axes:
     with drawing_on(ax) as ax:
         if reason := unscored(result):
             return explain(ax, reason)
+        style.alpha_axis(ax)
         keys = _draw_curves(ax, result)
         if np.isfinite(result.alpha):
             line = ax.axvline(result.alpha, color=style.INK, linestyle="--", linewidth=0.9)
             keys.append((line, "chosen alpha"))
-        style.alpha_axis(ax)
         criterion = result.settings["alpha"]
         name = name_of(criterion) if isinstance(criterion, dict) else "criterion"
         ax.set_ylabel(style.literal(f"{name} (lower is better)"))

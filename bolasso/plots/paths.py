@@ -31,6 +31,7 @@ def draw_paths(
     order = np.lexsort((-strength, ~selected))
     count = min(int(selected.sum()), _NAMED)
     others = order[count : count + _OTHERS + int(selected.sum())]
+    style.alpha_axis(ax)
     ax.add_collection(
         LineCollection(
             [np.column_stack([alphas, values[:, j]]) for j in others],
@@ -62,6 +63,5 @@ def draw_paths(
     if threshold is not None and np.isfinite(threshold):
         handles.append(ax.axhline(threshold, color=style.INK, linestyle=":", linewidth=0.9))
         labels.append(" threshold")
-    style.alpha_axis(ax)
     ax.autoscale_view()
     style.legend_beside(ax, handles, labels)

@@ -80,7 +80,7 @@ class _RoundAlphas(LogLocator):
 
 
 def alpha_axis(ax: Axes) -> None:
-    """Alpha falls from left to right, so models grow in reading order."""
+    """Alpha falls from left to right, so models grow in reading order. Call it before drawing."""
     ax.set_xscale("log")
     ax.xaxis.set_inverted(True)
     ax.xaxis.set_major_locator(_RoundAlphas(numticks=9))
