@@ -72,6 +72,12 @@ cdef void release(const void* array) noexcept nogil:
         free(header_of(array).block)
 
 
+cdef object aligned_zeros(tuple shape):
+    cdef Py_ssize_t size = np.prod(shape)
+    cdef double[::1] cells = np.zeros(size + 8)
+    return np.asarray(cells)[(-<size_t>&cells[0]) % 64 // 8 :][:size].reshape(shape)
+
+
 cdef inline int padded(int length) noexcept nogil:
     """The next multiple of the longest vector."""
     return (length + 7) // 8 * 8

@@ -22,6 +22,12 @@ cdef class Chunk:
         vector.rescale(row, shift, scale, self.width, self.cells + self.filled * self.stride)
         self.filled += 1
 
+    cdef inline void expect(self, const double* row) noexcept nogil:
+        """Start to fetch a row that the processor cannot foresee."""
+        cdef int j
+        for j in range(0, self.width + 7, 8):
+            PREFETCH(row + j)
+
 
 @cython.final
 cdef class Sums:
@@ -38,7 +44,7 @@ cdef class Sums:
         self.outer.right, self.outer.right_stride = right.cells, right.stride
         self.outer.height, self.outer.width = (left.width + 3) // 4 * 4, padded(right.width)
         self.outer.symmetric = left is right
-        self.stack = np.zeros((size, self.outer.height, self.outer.width))
+        self.stack = aligned_zeros((size, self.outer.height, self.outer.width))
 
     cdef inline void aim_at(self, Py_ssize_t b, double factor) noexcept nogil:
         self.outer.targets[self.outer.count] = &self.stack[b, 0, 0]
@@ -110,6 +116,7 @@ def grouped_grams(
                     sums.outer.count = 0
                     for b in range(t * team, stop):
                         sums.aim_at(b, counts[b, row])
+                chunk.expect(&table[orders[t, min(i + 2, table.shape[0] - 1)], 0])
                 chunk.add(&table[row, 0], NULL, sqrt(weights[row]))
                 former = row
         sums.flush()
@@ -136,6 +143,7 @@ def gathered_products(
             for b in range(rows.shape[0]):
                 fixed.filled, drawn.filled, sums.outer.count = stop - start, 0, 0
                 for i in range(start, stop):
+                    drawn.expect(&source[rows[b, min(i + 8, table.shape[0] - 1)], 0])
                     drawn.add(&source[rows[b, i], 0], NULL, factors[b, i])
                 sums.aim_at(b, 1)
                 sums.flush()

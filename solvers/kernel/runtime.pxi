@@ -15,6 +15,7 @@ from bolasso.threads import check_interrupt
 
 cdef extern from "kernel/vector.h" nogil:
     const int SCREEN_PANEL
+    void PREFETCH(const void* address)
 
     ctypedef struct OuterSum:
         const double* left

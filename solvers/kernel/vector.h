@@ -9,12 +9,14 @@
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #else
 #define INLINE static inline
 #define UNROLL
+#define PREFETCH(address)
 #endif
 
-#define SCREEN_PANEL 16
+#define SCREEN_PANEL 32
 #define MOST_TARGETS 4
 
 /* targets[t] += factors[t] * left' right, all in row order. The height is a multiple of 4, and
@@ -54,6 +56,8 @@ typedef struct {
 #include "vector_loops.h"
 
 #if defined(__GNUC__) && defined(__x86_64__)
+#include <immintrin.h>
+
 #define NAME(name) name##_avx2
 #define LABEL "avx2"
 #define TARGET __attribute__((target("avx2,fma")))

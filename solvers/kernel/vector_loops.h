@@ -1,21 +1,7 @@
 /* Included by vector.h once per instruction set, with NAME, LABEL, TARGET and LANES defined.
  * Matrices are in column order, `stride` apart. */
 
-#if LANES > 1
-typedef double NAME(Pack) __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
-#else
-typedef double NAME(Pack);
-#endif
-#define Pack NAME(Pack)
-#define AT(address) (*(Pack *)(address))
-
-TARGET static inline double NAME(total)(Pack pack) {
-    double lanes[LANES];
-    memcpy(lanes, &pack, sizeof pack);
-    for (int half = LANES / 2; half > 0; half /= 2)
-        for (int i = 0; i < half; i++) lanes[i] += lanes[i + half];
-    return lanes[0];
-}
+#include "vector_packs.h"
 
 /* x'y */
 TARGET static double NAME(dot)(const double *x, const double *y, int n) {
@@ -28,9 +14,8 @@ TARGET static double NAME(dot)(const double *x, const double *y, int n) {
         d += AT(x + i + 3 * LANES) * AT(y + i + 3 * LANES);
     }
     for (; i + LANES <= n; i += LANES) a += AT(x + i) * AT(y + i);
-    double sum = NAME(total)((a + b) + (c + d));
-    for (; i < n; i++) sum += x[i] * y[i];
-    return sum;
+    b += NAME(head)(x + i, n - i) * NAME(head)(y + i, n - i);
+    return NAME(total)((a + b) + (c + d));
 }
 
 /* out = A'x, for four columns */
@@ -41,9 +26,9 @@ TARGET static inline void NAME(dot_four)(
     int i = 0;
     for (; i + LANES <= n; i += LANES)
         for (int c = 0; c < 4; c++) sums[c] += AT(A + c * stride + i) * AT(x + i);
-    for (int c = 0; c < 4; c++) out[c] = NAME(total)(sums[c]);
-    for (; i < n; i++)
-        for (int c = 0; c < 4; c++) out[c] += A[c * stride + i] * x[i];
+    for (int c = 0; c < 4; c++)
+        sums[c] += NAME(head)(A + c * stride + i, n - i) * NAME(head)(x + i, n - i);
+    NAME(totals)(sums, out);
 }
 
 /* out = A'x, for k columns of length n */
@@ -64,7 +49,10 @@ TARGET static inline void NAME(subtract_four)(
     int i = 0;
     for (; i + LANES <= n; i += LANES)
         AT(out + i) = AT(out + i) - wa * AT(a + i) - wb * AT(b + i) - wc * AT(c + i) - wd * AT(d + i);
-    for (; i < n; i++) out[i] = out[i] - wa * a[i] - wb * b[i] - wc * c[i] - wd * d[i];
+    if ((n -= i) == 0) return;
+    Pack ab = wa * NAME(head)(a + i, n) + wb * NAME(head)(b + i, n);
+    Pack cd = wc * NAME(head)(c + i, n) + wd * NAME(head)(d + i, n);
+    NAME(set_head)(out + i, n, NAME(head)(out + i, n) - ab - cd);
 }
 
 TARGET INLINE void NAME(subtract_stretch)(
@@ -88,12 +76,12 @@ TARGET static void NAME(subtract_columns)(
     }
     for (; i + 8 * LANES <= n; i += 8 * LANES) NAME(subtract_stretch)(columns, w, k, i, 8, out);
     for (; i + 4 * LANES <= n; i += 4 * LANES) NAME(subtract_stretch)(columns, w, k, i, 4, out);
+    for (; i + 2 * LANES <= n; i += 2 * LANES) NAME(subtract_stretch)(columns, w, k, i, 2, out);
     for (; i + LANES <= n; i += LANES) NAME(subtract_stretch)(columns, w, k, i, 1, out);
-    for (; i < n; i++) {
-        double sum = out[i];
-        for (int j = 0; j < k; j++) sum -= w[j] * columns[j][i];
-        out[i] = sum;
-    }
+    if (i == n) return;
+    Pack sum = NAME(head)(out + i, n - i);
+    for (int j = 0; j < k; j++) sum -= w[j] * NAME(head)(columns[j] + i, n - i);
+    NAME(set_head)(out + i, n - i, sum);
 }
 
 /* x = inv(L) x, for lower triangular L whose diagonal has these inverses */
@@ -123,15 +111,20 @@ TARGET static void NAME(solve_lower)(
 TARGET static void NAME(solve_upper)(
     const double *L, ptrdiff_t stride, const double *inverses, int k, double *x
 ) {
+    double last[4] = {0};
     int j = k;
     for (; j >= 4; j -= 4) {
         const double *block = L + (j - 4) * stride + j - 4;
-        double w[4];
-        NAME(dot_four)(block + 4, stride, x + j, k - j, w);
-        for (int c = 3; c >= 0; c--) {
+        double w[4] = {0};
+        if (j < k) { /* the newest four come from registers, so the long product need not wait */
+            NAME(dot_four)(block + 8, stride, x + j + 4, k - j - 4, w);
+            UNROLL for (int b = 3; b >= 0; b--)
+                UNROLL for (int c = 0; c < 4; c++) w[c] += last[b] * block[c * stride + 4 + b];
+        }
+        UNROLL for (int c = 3; c >= 0; c--) {
             double value = x[j - 4 + c] - w[c];
-            for (int b = 3; b > c; b--) value -= w[b] * block[c * stride + b];
-            x[j - 4 + c] = w[c] = value * inverses[j - 4 + c];
+            UNROLL for (int b = 3; b > c; b--) value -= last[b] * block[c * stride + b];
+            x[j - 4 + c] = last[c] = value * inverses[j - 4 + c];
         }
     }
     while (j-- > 0)
