@@ -10,7 +10,7 @@ run: .venv/built
 	$(BIN)/bolasso run configs/quickstart.yaml
 
 test: .venv/with-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .

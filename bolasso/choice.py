@@ -59,7 +59,7 @@ def choose(data: Dataset, record: Record, method: Method, seed: int, rerun: Reru
 
     def candidates(source: Dataset, proposals: list[Proposal]) -> list[Integers]:
         held: list[Integers] = [
-            np.flatnonzero(each.supports[place]) for each in proposals for place in places
+            each.supports[place].nonzero()[0] for each in proposals for place in places.tolist()
         ]
         return held if fixed else [*held, source.unpenalized]
 

@@ -19,6 +19,8 @@ from .moments import batch_moments, few_columns, grams_pay
 
 #: The replicates that move along the grid together may take about this many bytes.
 _LANE_MEMORY = 2**30
+#: A design of so many stored cells stays in the cache, in single precision.
+_CACHED_CELLS = 2**21
 
 
 @dataclass(frozen=True)
@@ -68,4 +70,7 @@ def _lanes(data: Dataset) -> int:
             + 12 * min(columns, 2000 if data.loss.name == "squared" else columns) ** 2
         )
     each += 8 * (data.p + data.n * len(data.alphas))
-    return int(min(24, max(1, _LANE_MEMORY // each)))
+    # A large design comes from memory at each check, so more replicates should share the wait.
+    # Powers of two divide the usual numbers of replicates evenly among threads.
+    most = 32 if data.X.size > _CACHED_CELLS else 16
+    return next((lanes for lanes in (most, 16, 8, 4, 2) if lanes * each <= _LANE_MEMORY), 1)

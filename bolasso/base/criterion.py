@@ -41,7 +41,7 @@ def score_distinct(
 ) -> Floats:
     """Refit and score each distinct support once. One that is too large scores infinity."""
     keys = [support.tobytes() for support in supports]
-    pairs = zip(keys, supports, strict=True)
+    pairs = dict(zip(keys, supports, strict=True)).items()
     distinct = {key: support for key, support in pairs if len(support) <= data.largest_model}
     fits = refit_all(data, list(distinct.values()), predictive)
     scores = dict(zip(distinct, map(score, fits), strict=True))

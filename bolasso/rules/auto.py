@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from bolasso.arrays import Mask
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Proposal, Rule
@@ -51,7 +49,7 @@ class _Pruning(Rule):
     def _pruned(self, shortlists: Mask) -> Mask:
         data = self.data
         shortlists[:, data.unpenalized] = True
-        members = [np.flatnonzero(row) for row in shortlists]
+        members = [row.nonzero()[0] for row in shortlists]
         lowest = len(data.unpenalized)
         distinct = {
             each.tobytes(): each for each in members if lowest < len(each) <= data.largest_model

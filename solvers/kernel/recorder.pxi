@@ -7,12 +7,12 @@ cdef class Recorder:
     cdef Py_ssize_t count, capacity, solves
     cdef int* indices
     cdef double* values
-    cdef Py_ssize_t[::1] ends
+    cdef Py_ssize_t[::1] sizes
     cdef double[::1] intercepts, violations
     cdef unsigned char[::1] certified
 
     def __init__(self, Py_ssize_t solves):
-        self.ends = np.zeros(solves, dtype=np.intp)
+        self.sizes = np.zeros(solves, dtype=np.intp)
         self.intercepts, self.violations = np.zeros((2, solves))
         self.certified = np.zeros(solves, dtype=np.uint8)
 
@@ -39,7 +39,7 @@ cdef class Recorder:
             self.values[cell] = coef[indices[cell]]
             if columns != NULL:
                 indices[cell] = columns[indices[cell]]
-        self.count = self.ends[self.solves] = count
+        self.count, self.sizes[self.solves] = count, count - self.count
         self.intercepts[self.solves] = intercept
         self.violations[self.solves] = state.violation
         self.certified[self.solves] = state.certified
@@ -56,7 +56,7 @@ cdef class Recorder:
         return (
             np.asarray(values),
             np.asarray(indices),
-            np.diff(self.ends[: self.solves], prepend=0),
+            np.asarray(self.sizes[: self.solves]),
             np.asarray(self.intercepts[: self.solves]),
             np.asarray(self.violations[: self.solves]),
             np.asarray(self.certified[: self.solves]).view(bool),

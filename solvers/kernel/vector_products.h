@@ -43,7 +43,10 @@ TARGET static void NAME(screen)(
             if (b + DOWN <= count) {
                 NAME(screen_tile)(panel, n, rows, DOWN, to, stride, ahead);
                 b += DOWN;
-#if DOWN > 4
+#if DOWN > 8
+            } else if (b + 8 <= count) {
+                NAME(screen_tile)(panel, n, rows, 8, to, stride, ahead);
+                b += 8;
             } else if (b + 4 <= count) {
                 NAME(screen_tile)(panel, n, rows, 4, to, stride, ahead);
                 b += 4;
