@@ -105,7 +105,7 @@ def test_design_metrics_equal_the_formula():
 def test_a_sweep_of_replicates_and_rules_solves_once_and_equals_separate_runs(monkeypatch):
     solved, resample = [], engine.resample
     monkeypatch.setattr(engine, "resample", lambda *a: solved.append(a[2]) or resample(*a))
-    common = "path_metrics=[frequency, exact_support]", "metrics=[coefficient]"
+    common = "path_metrics=[frequency, exact_support]", "metrics=[coefficient]", "figures={}"
     sweep = "sweep={defaults.n_replicates: [1, 2, 16, 4], defaults.rule: [intersection, auto]}"
     swept = run(SIMULATION, "swept", *common, sweep).table
     assert solved == [16] * 6
