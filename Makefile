@@ -1,7 +1,7 @@
 # A target first makes .venv, installs what it needs there, and builds the kernel.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 BUILD := pyproject.toml setup.py $(wildcard solvers/*.pyx solvers/kernel/* resamplers/*.pyx)
 
 .PHONY: run test lint paper bench installs all-pythons lowest clean
@@ -15,7 +15,7 @@ test: .venv/with-dev
 lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint solvers/*.pyx solvers/kernel/*.pxi resamplers/*.pyx
+	PATH="$(BIN):$$PATH" cython-lint solvers/*.pyx solvers/kernel/*.pxi resamplers/*.pyx
 	$(BIN)/mypy
 
 paper: .venv/built

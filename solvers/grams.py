@@ -48,6 +48,8 @@ def reweighted_products(data: Dataset, counts: Floats) -> tuple[Floats, Floats]:
     """The same for each row of `counts`, which multiply the data's weights."""
     totals = counts @ data.weights
     width = data.p + 1
+    products: Floats
+    means: Floats
     if width <= 40 and data.n * (width + 1) ** 2 <= 2 * _PAIR_CELLS:
         pairs, places = data.shared(_pairs)
         sums = counts @ pairs / totals[:, None]

@@ -340,7 +340,7 @@ cdef class ActiveSet:
         `inexact` tells whether the conditions on the support call for more work.
         """
         cdef int i, j, suspects = 0, count = 0
-        cdef double worst = 0, least = 1e-13 * self.alpha
+        cdef double breach, worst = 0, least = 1e-13 * self.alpha
         cdef const double* gradient = self.gradient
         cdef const double* threshold = self.threshold
         cdef int* entering = self.entering
@@ -356,7 +356,8 @@ cdef class ActiveSet:
             suspects += fabs(gradient[j]) - threshold[j] > least
         for i in range(suspects):
             j = entering[i]
-            if self.place[j] < 0 and self.note_breach(fabs(gradient[j]) - threshold[j], self.root[j]):
+            breach = fabs(gradient[j]) - threshold[j]
+            if self.place[j] < 0 and self.note_breach(breach, self.root[j]):
                 entering[count] = j
                 count += 1
         return count

@@ -65,6 +65,7 @@ cdef class RowGram(Gram):
 
     cdef int select(self, Py_ssize_t replicate) except -1 nogil:
         cdef int i, j, size = self.size
+        cdef double root
         cdef double* row
         cdef double* variances = &self.variances[0]
         cdef const double* means = &self.means[replicate, 0]
@@ -74,7 +75,8 @@ cdef class RowGram(Gram):
         for i in range(self.table.shape[0]):
             if self.weights[replicate, i] != 0:
                 self.rows[self.count] = row = self.cells + self.count * self.stride
-                vector.rescale(&self.table[i, 0], means, sqrt(self.weights[replicate, i]), size, row)
+                root = sqrt(self.weights[replicate, i])
+                vector.rescale(&self.table[i, 0], means, root, size, row)
                 for j in range(size):
                     variances[j] += row[j] * row[j]
                 self.count += 1

@@ -48,7 +48,8 @@ TARGET static inline void NAME(subtract_four)(
     const double wa = w[0], wb = w[1], wc = w[2], wd = w[3];
     int i = 0;
     for (; i + LANES <= n; i += LANES)
-        AT(out + i) = AT(out + i) - wa * AT(a + i) - wb * AT(b + i) - wc * AT(c + i) - wd * AT(d + i);
+        AT(out + i) =
+            AT(out + i) - wa * AT(a + i) - wb * AT(b + i) - wc * AT(c + i) - wd * AT(d + i);
     if ((n -= i) == 0) return;
     Pack ab = wa * NAME(head)(a + i, n) + wb * NAME(head)(b + i, n);
     Pack cd = wc * NAME(head)(c + i, n) + wd * NAME(head)(d + i, n);

@@ -27,7 +27,8 @@ TARGET INLINE void NAME(screen_tile)(
                 sums[b][v] += units[b * (ptrdiff_t)n + i] * ((NAME(Floats) *)panel)[i * ACROSS + v];
     }
     UNROLL for (int b = 0; b < count; b++)
-        UNROLL for (int v = 0; v < ACROSS; v++) ((NAME(Floats) *)(out + b * stride))[v] = sums[b][v];
+        UNROLL for (int v = 0; v < ACROSS; v++)
+            ((NAME(Floats) *)(out + b * stride))[v] = sums[b][v];
 }
 
 /* out[b] = X' units[b], for X stored as panels of SCREEN_PANEL columns, each in row order */
@@ -36,7 +37,7 @@ TARGET static void NAME(screen)(
 ) {
     const ptrdiff_t stride = (ptrdiff_t)panels * SCREEN_PANEL;
     for (ptrdiff_t j = 0; j < stride; j += SCREEN_PANEL) {
-        const float *panel = X + j * n, *next = j + SCREEN_PANEL < stride ? panel + SCREEN_PANEL * (ptrdiff_t)n : X;
+        const float *panel = X + j * n, *next = X + (j + SCREEN_PANEL) % stride * n;
         for (ptrdiff_t b = 0, pass = 0; b < count; pass++) {
             const float *rows = units + b * n, *ahead = next + pass % 2 * 16 * n;
             float *to = out + b * stride + j;
@@ -106,13 +107,15 @@ TARGET INLINE void NAME(outer_tile)(
         double *out = sum->targets[t] + i * width + j;
         const double factor = sum->factors[t];
         UNROLL for (int a = 0; a < down; a++)
-            UNROLL for (int v = 0; v < across; v++) AT(out + a * width + v * LANES) += factor * sums[a][v];
+            UNROLL for (int v = 0; v < across; v++)
+                AT(out + a * width + v * LANES) += factor * sums[a][v];
     }
 }
 
 TARGET INLINE void NAME(outer_strip)(const OuterSum *sum, ptrdiff_t j, const int across) {
     ptrdiff_t i = sum->symmetric ? j / 4 * 4 : 0;
-    for (; i + TILE / 3 <= sum->height; i += TILE / 3) NAME(outer_tile)(sum, i, j, TILE / 3, across);
+    for (; i + TILE / 3 <= sum->height; i += TILE / 3)
+        NAME(outer_tile)(sum, i, j, TILE / 3, across);
     if (TILE / 3 > 4 && i < sum->height) NAME(outer_tile)(sum, i, j, 4, across);
 }
 
