@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
@@ -79,11 +80,20 @@ class _RoundAlphas(LogLocator):
         return super().tick_values(low, high)
 
 
+def _short(alpha: float, _position: int | None) -> str:
+    """As 0.001 and 1e-4, which leave room between them on a grid of many decades."""
+    return (
+        f"{alpha:g}"
+        if 9e-4 < alpha < 1e5
+        else np.format_float_scientific(alpha, 2, trim="-", exp_digits=1)
+    )
+
+
 def alpha_axis(ax: Axes) -> None:
     """Alpha falls from left to right, so models grow in reading order. Call it before drawing."""
     ax.set_xscale("log")
     ax.xaxis.set_inverted(True)
     ax.xaxis.set_major_locator(_RoundAlphas(numticks=9))
-    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_major_formatter(_short)
     ax.xaxis.set_minor_locator(NullLocator())
     ax.set_xlabel("alpha")
