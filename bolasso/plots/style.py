@@ -11,7 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from bolasso.errors import printable
 
@@ -94,6 +94,6 @@ def alpha_axis(ax: Axes) -> None:
     ax.set_xscale("log")
     ax.xaxis.set_inverted(True)
     ax.xaxis.set_major_locator(_RoundAlphas(numticks=9))
-    ax.xaxis.set_major_formatter(_short)
+    ax.xaxis.set_major_formatter(FuncFormatter(_short))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.set_xlabel("alpha")
