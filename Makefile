@@ -4,6 +4,9 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 BUILD := pyproject.toml setup.py $(wildcard solvers/*.pyx solvers/kernel/* resamplers/*.pyx)
 
+# Installs compile no bytecode, so Python must be free to cache what it imports.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint paper bench installs all-pythons lowest clean
 
 run: .venv/built

@@ -32,9 +32,7 @@ except KeyboardInterrupt:
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_ctrl_c_stops_a_solve_that_would_take_minutes(jobs):
     with subprocess.Popen(
-        [sys.executable, "-c", ENDLESS, str(jobs)],
-        stdout=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        [sys.executable, "-c", ENDLESS, str(jobs)], stdout=subprocess.PIPE
     ) as child:
         try:
             child.stdout.readline()
