@@ -28,6 +28,8 @@ def is_plain(data: Bytes) -> bool:
         block = codes[start : start + _BLOCK + 1]
         if block.min() < ord("\t"):  # bytes above 127 are negative here
             return False
+        if data.find(b"\r", start, start + _BLOCK) < 0:
+            continue
         returns = np.flatnonzero(block[:-1] == ord("\r"))
         if (block[returns + 1] != ord("\n")).any():
             return False

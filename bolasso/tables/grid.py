@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -12,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from bolasso.arrays import Floats, Integers, Mask, Matrix
+from bolasso.arrays import Floats, Integers, Mask, Matrix, read_only
 from bolasso.tables.cells import spelled
 
 
@@ -48,9 +49,9 @@ class Text:
         """The labels that a mask over the labels picks."""
         return list(compress(self.labels, wanted))
 
-    @property
+    @cached_property
     def counts(self) -> Integers:
-        return np.bincount(self.codes, minlength=len(self.labels))
+        return read_only(np.bincount(self.codes, minlength=len(self.labels)))
 
     @property
     def missing(self) -> Mask:
@@ -66,7 +67,8 @@ class Text:
     def relabel(self, change: Callable[[str], str]) -> Text:
         """The column with each label changed. Labels that become equal merge."""
         merged = Text.of(map(change, self.labels))
-        return Text(merged.codes[self.codes], merged.labels)
+        none_merged = len(merged.labels) == len(self.labels)
+        return Text(self.codes if none_merged else merged.codes[self.codes], merged.labels)
 
     def take(self, rows: Integers) -> Text:
         codes, used = pd.factorize(self.codes[rows])

@@ -22,6 +22,21 @@ _Cells: TypeAlias = tuple[Integers, Integers]
 
 
 @dataclass(frozen=True, eq=False)
+class _Coded:
+    """A column of categories. From column `start` on, the design has an indicator per level."""
+
+    start: int
+    codes: Integers
+    levels: list[int]
+
+    def ones(self) -> _Cells:
+        places = np.full(len(self.levels) + 1, -1)
+        places[self.levels] = self.start + np.arange(len(self.levels))
+        rows = np.flatnonzero(places[self.codes] >= 0)
+        return rows, places[self.codes[rows]]
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
     X: Matrix
     names: list[str]
@@ -38,14 +53,13 @@ def build_design(grid: Grid, numeric: Integers, categories: dict[int, Text], log
     columns = np.repeat(np.arange(len(widths)), widths)
     names = [grid.names[column] for column in columns.tolist()]
     starts = np.cumsum(widths) - widths
-    ones: list[_Cells] = []
+    coded: list[_Coded] = []
     for column, codes in levels.items():
         text, start = categories[column], starts[column]
         names[start : start + widths[column]] = [_name(grid, column, text, x) for x in codes[1:]]
-        rank = np.argsort(codes)[text.codes]
-        ones.append((np.flatnonzero(rank), start + rank[rank > 0] - 1))
+        coded.append(_Coded(start, text.codes, codes[1:]))
     lay_out = _sparse if sparse.issparse(grid.numbers) else _dense
-    X = lay_out(grid, columns, np.isin(columns, numeric), ones)
+    X = lay_out(grid, columns, np.isin(columns, numeric), coded)
     _report(grid, categories, levels, log)
     return Design(X, names, columns)
 
@@ -63,18 +77,18 @@ def _name(grid: Grid, column: int, text: Text, code: int) -> str:
     return f"{grid.names[column]}={text.labels[code] or MISSING_LEVEL}"
 
 
-def _sparse(grid: Grid, columns: Integers, is_numeric: Mask, ones: list[_Cells]) -> Matrix:
+def _sparse(grid: Grid, columns: Integers, is_numeric: Mask, coded: list[_Coded]) -> Matrix:
     picked = (columns[is_numeric], np.flatnonzero(is_numeric))
     X = grid.numbers @ _ones_at(picked, (len(grid.names), len(columns)))
-    for cells in ones:
-        X += _ones_at(cells, X.shape)
+    for each in coded:
+        X += _ones_at(each.ones(), X.shape)
     return sparse.csc_array(X).sorted_indices()
 
 
-def _dense(grid: Grid, columns: Integers, is_numeric: Mask, ones: list[_Cells]) -> Matrix:
+def _dense(grid: Grid, columns: Integers, is_numeric: Mask, coded: list[_Coded]) -> Matrix:
     """The design, in the grid's own memory if there is room. That spoils the grid."""
     n, p = grid.n, len(columns)
-    if not ones and columns[-1] - columns[0] == p - 1:
+    if not coded and columns[-1] - columns[0] == p - 1:
         return np.asfortranarray(grid.numbers[:, columns[0] : columns[-1] + 1])
     room = grid.numbers if grid.room is None else grid.room
     in_place = room.shape[1] >= p
@@ -88,9 +102,9 @@ def _dense(grid: Grid, columns: Integers, is_numeric: Mask, ones: list[_Cells]) 
     right = np.flatnonzero(is_numeric & (shift >= 0))[::-1]
     for position in [*left, *right]:  # in this order, no column is overwritten before it moves
         X[:, position] = grid.numbers[:, columns[position]]
-    X[:, ~is_numeric] = 0
-    for cells in ones:
-        X[cells] = 1
+    for each in coded:
+        for position, level in enumerate(each.levels, each.start):
+            np.equal(each.codes, level, out=X[:, position])
     return np.asfortranarray(X)
 
 

@@ -102,6 +102,18 @@ cdef class ActiveSet:
             self.columns[j] = self.gram.column(self.members[j])
         return 0
 
+    @cython.final
+    cdef void keep(self, const int* kept, int count) noexcept nogil:
+        """Forget all but these variables, which ascend and hold the support. `track` is due."""
+        cdef int i, j
+        for i in range(count):
+            j = kept[i]
+            self.linear[i], self.root[i] = self.linear[j], self.root[j]
+            self.coef[i], self.place[i] = self.coef[j], self.place[j]
+            if self.place[i] >= 0:
+                self.members[self.place[i]] = i
+        self.size = count
+
     cdef int solve(self, double alpha) except -1 nogil:
         """Move to the solution for `linear` and `penalty` at this alpha, and certify it."""
         with gil:

@@ -98,6 +98,13 @@ cdef class DenseColumns(Columns):
         self.size += 1
         return 0
 
+    cdef void keep(self, const int* kept, int count) noexcept nogil:
+        """Cut the copy down to these columns, which ascend."""
+        cdef int j
+        for j in range(count):
+            memmove(self.at(j), self.at(kept[j]), self.rows.size * sizeof(double))
+        self.size = count
+
     cdef void correlate(self, int first, const double* x, double* out) noexcept nogil:
         cdef int n = self.rows.size
         vector.dot_columns(self.at(first), padded(n), self.size - first, x, n, out + first)

@@ -5,6 +5,8 @@
 # A column joins the set ahead of the next alpha if its gradient is this many grid steps from
 # that alpha's threshold. The sequential strong rule has 1.
 cdef double FORESIGHT = 0.5
+# A set of this size sheds the columns that would no longer join it.
+cdef int CROWDED = 256
 
 
 cdef int most_urgent_first(const void* left, const void* right) noexcept nogil:
@@ -47,6 +49,7 @@ cdef class Lane:
     cdef float[::1] limits
     cdef double length  # of the residual
     cdef int position, retries
+    cdef bint sheds
 
     def __init__(
         self, Design design, WorkingProblem problem, Scratch scratch, alphas, responses, penalties
@@ -55,19 +58,22 @@ cdef class Lane:
         self.alphas, self.responses, self.penalties = alphas, responses, penalties
         self.recorder = Recorder(len(alphas))
         self.limits = np.empty(design.p + 1, dtype=np.float32)
+        self.sheds = type(problem) is WorkingProblem
 
     cdef inline bint done(self) noexcept nogil:
         return self.position == self.alphas.shape[0]
 
+    cdef inline void set_limit(self, int j) noexcept nogil:
+        cdef double norm = self.design.norms[j], limit = self.penalty[j] / norm if norm else INFINITY
+        # Outside the range of a float, a lower limit only means more exact checks.
+        self.limits[j] = <float>(
+            limit if limit == INFINITY else 0 if limit < 1e-18 else min(limit, 1e18)
+        )
+
     cdef void set_limits(self) noexcept nogil:
         cdef int j
-        cdef double limit
         for j in range(self.design.p):
-            limit = self.penalty[j] / self.design.norms[j] if self.design.norms[j] else INFINITY
-            # Outside the range of a float, a lower limit only means more exact checks.
-            self.limits[j] = <float>(
-                limit if limit == INFINITY else 0 if limit < 1e-18 else min(limit, 1e18)
-            )
+            self.set_limit(j)
         for j in range(self.problem.gram.copy.size):
             self.limits[self.problem.gram.numbers[j]] = INFINITY
 
@@ -118,7 +124,9 @@ cdef class Lane:
                 self.problem.gram.numbers,
             )
             self.position, self.retries = self.position + 1, 0
-        return 0 if self.done() else self.enlarge(count)
+            if self.sheds and self.problem.state.size >= CROWDED:
+                self.shed(ahead)
+        return 0 if self.done() else self.enlarge(count, objections)
 
     cdef int examine(self, const float* cosines, int count, double level) noexcept nogil:
         """Rank the columns that were found, and count those that breach the conditions."""
@@ -147,9 +155,37 @@ cdef class Lane:
             residual[numbers[i]] = 0
         return objections
 
-    cdef int enlarge(self, int count) except -1 nogil:
+    cdef void shed(self, double ahead) noexcept nogil:
+        """Hand the idle columns back to the check, if they are a third of the set or more.
+
+        Where the response moves with alpha, the set would otherwise grow to many times n.
+        """
+        cdef int j, count = 0, size = self.problem.state.size
+        cdef int* kept = self.problem.state.entering
+        cdef const int* numbers = self.problem.gram.numbers
+        for j in range(size):
+            kept[count] = j
+            count += self.problem.state.place[j] >= 0 or (
+                fabs(self.problem.state.gradient[j]) >= ahead * self.penalty[numbers[j]]
+            )
+        if 3 * count > 2 * size:
+            return
+        for j in range(size):
+            self.set_limit(numbers[j])
+        self.problem.gram.keep(kept, count, &self.scratch.found[0])
+        self.problem.state.keep(kept, count)
+        self.problem.current = count
+        for j in range(count):
+            self.limits[numbers[j]] = INFINITY
+
+    cdef int enlarge(self, int count, int objections) except -1 nogil:
         """Add the most urgent candidates. The set grows in proportion to its size."""
         cdef int i, j, most = max(16, self.problem.state.size // 2) << min(self.retries, 8)
+        # Far more columns can object than a support has room for.
+        most = min(most, max(16, self.problem.rows.size // 2, self.problem.state.factor.size))
+        # So can far more be near their threshold. A full set takes only those that object.
+        if self.problem.state.size >= max(CROWDED, 2 * self.problem.rows.size):
+            most = min(most, objections)
         if count > most:
             qsort(self.scratch.candidates, count, sizeof(Candidate), most_urgent_first)
         for i in range(min(count, most)):

@@ -1,4 +1,4 @@
-# The Gram matrix of a working set, which grows as columns join it.
+# The Gram matrix of a working set, which follows as columns join and leave it.
 
 
 @cython.final
@@ -53,6 +53,25 @@ cdef class WorkingGram(Gram):
         memmove(self.order + low + 1, self.order + low, (count - low) * sizeof(int))
         self.numbers[count], self.order[low], self.means[count] = number, count, 0
         return 0
+
+    cdef void keep(self, const int* kept, int count, int* places) noexcept nogil:
+        """Cut a complete, dense set down to these columns, which ascend. `places` is scratch."""
+        cdef Py_ssize_t i, j, ordered = 0
+        for j in range(self.size):
+            places[j] = -1
+        for i in range(count):
+            j = kept[i]
+            places[j] = i
+            self.numbers[i], self.shifts[i] = self.numbers[j], self.shifts[j]
+            self.means[i], self.variances[i] = self.means[j], self.variances[j]
+            for j in range(count):
+                self.matrix[i * self.stride + j] = self.matrix[kept[i] * self.stride + kept[j]]
+        for i in range(self.size):
+            if places[self.order[i]] >= 0:
+                self.order[ordered] = places[self.order[i]]
+                ordered += 1
+        (<DenseColumns>self.copy).keep(kept, count)
+        self.size = count
 
     cdef int complete(self) except -1 nogil:
         """Compute the entries of the columns that were added."""

@@ -159,6 +159,25 @@ def test_each_route_to_the_moments_equals_numpy(code, n, p):
     np.testing.assert_allclose(moments.linear, responses * data.weights @ data.X / n, atol=1e-12)
 
 
+@pytest.mark.parametrize("resampler", ["residuals", "randomized", "wild"])
+@pytest.mark.parametrize("l1_ratio", [1, 0.5])
+def test_crowded_working_sets_shed_columns_and_lose_nothing(resampler, l1_ratio):
+    """Hundreds of noise columns are near the threshold. The sparse route never sheds any."""
+    rng = np.random.default_rng(0)
+    X, y = rng.standard_normal((120, 6000)) + 1, rng.standard_normal(120)
+    factors = np.r_[0, rng.uniform(0.9, 1.1, 5999)]
+    model = Bolasso(resampler, "intersection", n_replicates=2, alphas=20, l1_ratio=l1_ratio)
+    found, expected = (
+        model.set_params(random_state=0, penalty_factor=factors).fit(form(X), y).result_
+        for form in (np.asarray, sparse.csc_array)
+    )
+    assert found.record.certified.all()
+    assert found.record.coef.has_sorted_indices
+    np.testing.assert_array_equal(found.record.counts, expected.record.counts)
+    fits = [each.record.linear_predictor(each.data.X) for each in (found, expected)]
+    np.testing.assert_allclose(*fits, atol=1e-6)
+
+
 @pytest.mark.parametrize("resampler", ["pairs", "residuals"])
 @pytest.mark.parametrize("l1_ratio", [1, 0.5])
 @pytest.mark.parametrize("rho", [0, 0.999])
