@@ -47,7 +47,7 @@ def best_times(path: Path, repeats: int) -> tuple[float, float]:
 @click.command()
 @click.argument("kinds", nargs=-1, type=click.Choice(list(KINDS)))
 @click.option("--megabytes", default=200, show_default=True, help="The size of each file.")
-@click.option("--repeats", default=3, show_default=True, help="The best of these runs counts.")
+@click.option("--repeats", default=5, show_default=True, help="The best of these runs counts.")
 def main(kinds: tuple[str, ...], megabytes: int, repeats: int) -> None:
     """Time the table reader against pandas, on the KINDS of file (by default, all)."""
     click.echo(f"pandas {pd.__version__}; the target is a ratio of at most {TARGET}\n")

@@ -9,6 +9,7 @@ from multiprocessing import get_context
 from time import perf_counter
 
 import click
+import numpy as np
 import psutil
 from sklearn.linear_model import LassoCV
 from threadpoolctl import threadpool_limits
@@ -32,9 +33,12 @@ def threads_and_rule(seconds: float) -> None:
             models = [estimator(workload, problem, scheme, **changes) for changes in variants]
             fits = [partial(model.fit, problem.X, problem.y) for model in models]
             # Turn by turn, so that a slow spell of the machine hits all three.
-            turns = [[best_time(fit, seconds / 2, least=1) for fit in fits] for _ in range(2)]
-            one, two, auto = map(min, zip(*turns, strict=True))
-            click.echo(f"| {workload.name} | {scheme} | {one / two:.2f}x | {auto / one - 1:+.0%} |")
+            turns: list[list[float]] = []
+            while len(turns) < 3 or np.sum(turns) < 3 * seconds:
+                turns.append([best_time(fit, 0, least=1) for fit in fits])
+            one, two, auto = np.transpose(turns)
+            gain, cost = np.median(one / two), np.median(auto / one) - 1
+            click.echo(f"| {workload.name} | {scheme} | {gain:.2f}x | {cost:+.0%} |")
 
 
 def against_cross_validation() -> None:
@@ -92,7 +96,7 @@ def peak_memory() -> None:
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(["threads", "default", "growth", "memory"]))
-@click.option("--seconds", default=1.0, help="About how long to time each variant.")
+@click.option("--seconds", default=5.0, help="About how long to time each variant.")
 def main(parts: tuple[str, ...], seconds: float) -> None:
     steps = {
         "threads": partial(threads_and_rule, seconds),
