@@ -62,8 +62,10 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, int], None]]:
     """A function that takes the work done and its total. It shows only on a terminal."""
+    if not sys.stderr.isatty():  # in older releases of rich, a disabled bar prints a blank line
+        yield lambda done, total: None
+        return
     columns = "Solving", BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    hidden = not sys.stderr.isatty()
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=hidden) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

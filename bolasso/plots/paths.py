@@ -37,8 +37,10 @@ def draw_paths(
             [np.column_stack([alphas, values[:, j]]) for j in others],
             colors=[style.INK if selected[j] else style.FAINT for j in others],
             linewidths=0.9 if len(others) < 40 else 0.4,
-        )
+        ),
+        autolim=False,  # matplotlib 3.9 gets a collection's limits wrong on a log axis
     )
+    ax.update_datalim(np.column_stack([np.repeat(alphas, len(others)), values[:, others].ravel()]))
     handles = [
         ax.plot(
             alphas,
