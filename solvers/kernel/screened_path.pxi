@@ -64,7 +64,8 @@ cdef class Lane:
         return self.position == self.alphas.shape[0]
 
     cdef inline void set_limit(self, int j) noexcept nogil:
-        cdef double norm = self.design.norms[j], limit = self.penalty[j] / norm if norm else INFINITY
+        cdef double norm = self.design.norms[j]
+        cdef double limit = self.penalty[j] / norm if norm else INFINITY
         # Outside the range of a float, a lower limit only means more exact checks.
         self.limits[j] = <float>(
             limit if limit == INFINITY else 0 if limit < 1e-18 else min(limit, 1e18)
