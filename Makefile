@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
-BUILD := pyproject.toml setup.py $(wildcard solvers/*.pyx solvers/kernel/* resamplers/*.pyx)
+BUILD := pyproject.toml setup.py $(wildcard solvers/*.pyx solvers/kernel/* solvers/kernel/*/* resamplers/*.pyx bolasso/*/*.pyx)
 
 # Installs compile no bytecode, so Python must be free to cache what it imports.
 unexport PYTHONDONTWRITEBYTECODE
@@ -18,8 +18,9 @@ test: .venv/with-dev
 lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint solvers/*.pyx solvers/kernel/*.pxi resamplers/*.pyx
+	PATH="$(BIN):$$PATH" cython-lint $(filter %.pyx %.pxi,$(BUILD))
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 paper: .venv/built
 	for figure in 1 2 3 4 5 6 7; do $(BIN)/bolasso run configs/paper/figure-$$figure.yaml || exit; done
@@ -38,7 +39,7 @@ lowest:
 	bash .ci/lowest
 
 clean:
-	rm -rf .venv build dist *.egg-info solvers/*.so resamplers/*.so
+	rm -rf .venv build dist *.egg-info solvers/*.so resamplers/*.so bolasso/*/*.so
 
 .venv/made:
 	@bash .ci/prerequisites "$(PYTHON)"

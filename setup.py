@@ -23,14 +23,16 @@ def extension(source: Path) -> Extension:
     return Extension(
         f"bolasso.{source.parent.name}.{source.stem}",
         [source.as_posix()],
-        include_dirs=[source.parent.name],
+        include_dirs=[source.parent.as_posix()],
         depends=[header.as_posix() for header in source.parent.rglob("*.h")],
         extra_compile_args=FLAGS,
     )
 
 
 SOURCES = sorted(
-    path for folder in ("solvers", "resamplers") for path in Path(folder).glob("*.pyx")
+    path
+    for folder in ("solvers", "resamplers", "bolasso/inference")
+    for path in Path(folder).glob("*.pyx")
 )
 
 setup(

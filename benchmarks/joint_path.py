@@ -11,12 +11,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bolasso import Dataset, Solver
-from bolasso.arrays import Integers
-from bolasso.engine import dataset_for
-from bolasso.replicates import Batch
+from bolasso.core.arrays import Integers
+from bolasso.core.replicates import Batch
+from bolasso.core.streams import Streams
+from bolasso.engine.solves import dataset_for
 from bolasso.solvers import CoordinateDescent, Homotopy, _kernel
 from bolasso.solvers.homotopy import problems
-from bolasso.streams import Streams
 
 from .speed import best_time, estimator
 from .workloads import WORKLOADS

@@ -20,7 +20,7 @@ import spams
 from scipy import io, sparse
 from sklearn import linear_model
 
-from bolasso.arrays import Floats, Mask
+from bolasso.core.arrays import Floats, Mask
 
 from .workloads import Problem
 

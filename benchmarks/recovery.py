@@ -14,7 +14,7 @@ from sklearn.datasets import load_diabetes
 from sklearn.linear_model import LassoCV, LogisticRegressionCV
 
 from bolasso import Bolasso, BolassoClassifier, StabilitySelection
-from bolasso.arrays import Floats, Mask
+from bolasso.core.arrays import Floats, Mask
 
 from .scenarios import LOGISTIC, PUBLIC, SCENARIOS, STANDARD, public, samples
 

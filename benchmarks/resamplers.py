@@ -16,7 +16,7 @@ from numpy.random import Generator
 from scipy.signal import lfilter
 
 from bolasso import Bolasso
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
 
 LOADINGS = np.array([1.0, -1.0, 0.8])
 CLUSTERS = np.repeat(np.arange(40), 10)

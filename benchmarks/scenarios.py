@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from bolasso import DataGenerator
-from bolasso.arrays import Floats, Mask
-from bolasso.specs import resolve
+from bolasso.core.arrays import Floats, Mask
+from bolasso.plugins.specs import resolve
 
 #: Defaults were tuned on seeds from here on. Reported figures use seeds from 0.
 TUNING_SEEDS = 100_000

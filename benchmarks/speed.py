@@ -11,9 +11,9 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from bolasso import Bolasso, BolassoClassifier, Record
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
+from bolasso.core.streams import Streams
 from bolasso.errors import SelectionWarning
-from bolasso.streams import Streams
 
 from .floors import floor
 from .peers import ALL_AT_ONCE, Run, peers_for

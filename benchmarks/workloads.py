@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.signal import lfilter
 
 from bolasso import lasso_path
-from bolasso.arrays import Floats, Matrix
+from bolasso.core.arrays import Floats, Matrix
 
 N_ALPHAS = 50
 

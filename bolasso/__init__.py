@@ -7,55 +7,63 @@ starts without importing the numeric libraries.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from bolasso import _moved
+
 if TYPE_CHECKING:
     from bolasso.base.criterion import Criterion as Criterion
     from bolasso.base.generator import DataGenerator as DataGenerator
     from bolasso.base.generator import Truth as Truth
+    from bolasso.base.loss import Loss as Loss
+    from bolasso.base.metric import Metric as Metric
     from bolasso.base.resampler import Resampler as Resampler
     from bolasso.base.rule import Rule as Rule
     from bolasso.base.solver import Solver as Solver
-    from bolasso.dataset import Dataset as Dataset
+    from bolasso.core.dataset import Dataset as Dataset
+    from bolasso.core.record import Record as Record
+    from bolasso.core.replicates import Replicate as Replicate
+    from bolasso.engine.path import lasso_path as lasso_path
     from bolasso.estimators.classifier import BolassoClassifier as BolassoClassifier
     from bolasso.estimators.regressor import Bolasso as Bolasso
     from bolasso.estimators.stability import StabilitySelection as StabilitySelection
     from bolasso.experiments.running import run_experiment as run_experiment
     from bolasso.experiments.stored import load_experiment as load_experiment
-    from bolasso.hooks import hookimpl as hookimpl
-    from bolasso.path import lasso_path as lasso_path
-    from bolasso.record import Record as Record
-    from bolasso.registry import register as register
-    from bolasso.replicates import Replicate as Replicate
-    from bolasso.result import Result as Result
-    from bolasso.result_file import load_result as load_result
+    from bolasso.plugins.hooks import hookimpl as hookimpl
+    from bolasso.plugins.registry import register as register
+    from bolasso.workflow.result import Result as Result
+    from bolasso.workflow.result import load_result as load_result
 
 _HOMES = {
     "Bolasso": "estimators.regressor",
     "BolassoClassifier": "estimators.classifier",
     "Criterion": "base.criterion",
     "DataGenerator": "base.generator",
-    "Dataset": "dataset",
-    "Record": "record",
-    "Replicate": "replicates",
+    "Dataset": "core.dataset",
+    "Loss": "base.loss",
+    "Metric": "base.metric",
+    "Record": "core.record",
+    "Replicate": "core.replicates",
     "Resampler": "base.resampler",
-    "Result": "result",
+    "Result": "workflow.result",
     "Rule": "base.rule",
     "Solver": "base.solver",
     "StabilitySelection": "estimators.stability",
     "Truth": "base.generator",
-    "hookimpl": "hooks",
-    "lasso_path": "path",
+    "hookimpl": "plugins.hooks",
+    "lasso_path": "engine.path",
     "load_experiment": "experiments.stored",
-    "load_result": "result_file",
-    "register": "registry",
+    "load_result": "workflow.result",
+    "register": "plugins.registry",
     "run_experiment": "experiments.running",
 }
 __all__ = list(_HOMES)
+
+_moved.install()
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("bolasso")
-    if name in ("diagnostics", "errors", "plots", "testing"):
+    if name in ("base", "diagnostics", "errors", "plots", "testing", *_moved.MODULES):
         return import_module(f"bolasso.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'bolasso' has no attribute {name!r}")

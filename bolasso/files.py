@@ -1,9 +1,10 @@
-"""Writing files so that a crash leaves either the old one or the new one."""
+"""Writing files safely: a crash leaves the old one or the new one, and text stays text."""
 
 from __future__ import annotations
 
 import json
 import os
+import re
 import uuid
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 from bolasso.errors import InputError
 
 PARTIAL = ".partial-"
+_NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 @contextmanager
@@ -73,3 +75,13 @@ def check_format(header: object, kind: str, newest: int, path: Path) -> None:
             f"{path} has format {header.get('format')}, and this release of bolasso reads up to "
             f"format {newest}. Upgrade bolasso."
         )
+
+
+def as_text(cell: str) -> str:
+    """Mark with an apostrophe a cell that a spreadsheet could take for a formula."""
+    risky = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r", "'"))
+    return f"'{cell}" if risky and not _NUMBER.fullmatch(cell) else cell
+
+
+def from_text(cell: str) -> str:
+    return cell.removeprefix("'")

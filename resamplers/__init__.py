@@ -1,7 +1,7 @@
 """The built-in resamplers, installed as bolasso.resamplers."""
 
 from bolasso.base.resampler import Resampler
-from bolasso.hooks import hookimpl
+from bolasso.plugins.hooks import hookimpl
 
 from .dependent import Block, Cluster
 from .given import Given

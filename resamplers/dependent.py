@@ -9,9 +9,9 @@ from annotated_types import Ge
 from numpy.random import Generator
 
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Replicate
 from bolasso.errors import SettingError
-from bolasso.replicates import Replicate
 
 from .strata import units_of
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch
+from bolasso.core.streams import Streams
 from bolasso.errors import SettingError
-from bolasso.replicates import Batch
-from bolasso.streams import Streams
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from scipy import sparse
 
 from bolasso.base.generator import Truth
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Replicate
 from bolasso.errors import SettingError
-from bolasso.replicates import Replicate
 
 
 class _Oracle(Resampler):
@@ -19,7 +19,8 @@ class _Oracle(Resampler):
                 f"{self.title()} draws from the true model, so it needs data from a generator. "
                 'For real data, use "residuals" or "pairs".'
             )
-        return data.truth
+        truth: Truth = data.truth
+        return truth
 
     def check(self, data: Dataset) -> None:
         self.truth(data)

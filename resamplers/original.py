@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
-from bolasso.replicates import Replicate
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Replicate
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from annotated_types import Interval
 from numpy.random import Generator
 
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
-from bolasso.replicates import Batch, Replicate
-from bolasso.streams import Streams
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch, Replicate
+from bolasso.core.streams import Streams
 
 from ._draws import draw_counts
 from .strata import Strata, units_of

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
-from bolasso.replicates import Batch, Replicate
-from bolasso.streams import Streams
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch, Replicate
+from bolasso.core.streams import Streams
 
 from ._draws import draw_rows
 

@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from bolasso.arrays import Floats, Integers
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats, Integers
+from bolasso.core.dataset import Dataset
 from bolasso.errors import SettingError
 
 #: "auto" keeps the classes' shares under the logistic loss. "groups" keeps each group's share.

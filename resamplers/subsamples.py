@@ -7,13 +7,13 @@ import numpy as np
 from annotated_types import Ge, Interval
 from numpy.random import Generator
 
-from bolasso.arrays import Floats
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch, Replicate
+from bolasso.core.scaling import squared_sums
+from bolasso.core.streams import Streams
 from bolasso.errors import SettingError
-from bolasso.replicates import Batch, Replicate
-from bolasso.scaling import squared_sums
-from bolasso.streams import Streams
 
 from .strata import Strata, Units, units_of
 

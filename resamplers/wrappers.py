@@ -9,10 +9,10 @@ import numpy as np
 from annotated_types import Gt, Interval
 
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
-from bolasso.replicates import Batch
-from bolasso.specs import resolve, within
-from bolasso.streams import Streams
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch
+from bolasso.core.streams import Streams
+from bolasso.plugins.specs import resolve, within
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The built-in solvers, installed as bolasso.solvers."""
 
 from bolasso.base.solver import Solver
-from bolasso.hooks import hookimpl
+from bolasso.plugins.hooks import hookimpl
 
 from .cd import CoordinateDescent
 from .homotopy import Homotopy

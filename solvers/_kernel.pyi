@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from bolasso.arrays import Floats, Integers, Matrix
+from bolasso.core.arrays import Floats, Integers, Matrix
 
 def vector_codes() -> list[str]: ...
 def use_vector_code(name: str) -> None: ...

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats
 from bolasso.base.solver import Solver
-from bolasso.dataset import Dataset
-from bolasso.record import Record
-from bolasso.replicates import Batch
+from bolasso.core.arrays import Floats
+from bolasso.core.dataset import Dataset
+from bolasso.core.record import Record
+from bolasso.core.replicates import Batch
 
 from ._kernel import Recorder
 

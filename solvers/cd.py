@@ -9,8 +9,8 @@ from typing import Annotated
 from annotated_types import Interval
 from scipy import sparse
 
-from bolasso.dataset import Dataset
-from bolasso.replicates import Batch
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch
 
 from . import _kernel
 from .batch_solver import BatchSolver

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from bolasso.dataset import Dataset
-from bolasso.scaling import column_sizes
+from bolasso.core.dataset import Dataset
+from bolasso.core.scaling import column_sizes
 
 from . import _kernel
 

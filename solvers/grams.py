@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from bolasso.arrays import Floats, Integers
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats, Integers
+from bolasso.core.dataset import Dataset
 
 from . import _kernel
 

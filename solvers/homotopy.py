@@ -9,12 +9,12 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Interval
 
-from bolasso.arrays import Floats, Mask
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats, Mask
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch
+from bolasso.core.scaling import squared_sums
+from bolasso.engine.grid import alpha_max
 from bolasso.errors import SettingError
-from bolasso.grid import alpha_max
-from bolasso.replicates import Batch
-from bolasso.scaling import squared_sums
 
 from . import _kernel
 from .batch_solver import BatchSolver

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats
-from bolasso.dataset import Dataset
-from bolasso.replicates import Batch
+from bolasso.core.arrays import Floats
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch
 
 from . import _kernel
 from .grams import full_products, means_under, response_mean, reweighted_products, table_of

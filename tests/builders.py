@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from bolasso import Bolasso, DataGenerator, Record, hookimpl
-from bolasso.engine import Solves, dataset_for
-from bolasso.resampling import Runner
-from bolasso.result import Labels
-from bolasso.specs import resolve
+from bolasso.engine.resampling import Runner
+from bolasso.engine.solves import Solves, dataset_for
+from bolasso.plugins.specs import resolve
+from bolasso.results.answer import Labels
+from bolasso.workflow.result import result_of
 
 
 def dataset(X, y, sample_weight=None, groups=None, estimator=Bolasso, **settings):
@@ -47,4 +48,6 @@ def simulated(generator, seed=0, **settings):
     method = Bolasso(**{"n_replicates": 6, "alphas": 12, **settings})._method()
     data = dataset_for(method, truth.X, truth.respond(truth.X, rng), truth=truth)
     names = tuple(map(str, range(data.p)))
-    return Solves(method, data, seed, Runner()).select(method, Labels(names, names))
+    return result_of(
+        Solves(method, data, seed, Runner()).select(method), method, Labels(names, names)
+    )

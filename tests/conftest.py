@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from sklearn.datasets import load_diabetes
 
-from bolasso import registry
+from bolasso.plugins import registry
 
 settings.register_profile(
     "seeded",

@@ -19,9 +19,10 @@ from urllib.parse import unquote
 import pytest
 from click.testing import CliRunner
 
-from bolasso import Dataset, Record, Replicate, Truth, hooks, testing
+from bolasso import Dataset, Record, Replicate, Truth, testing
 from bolasso.command import main
-from bolasso.registry import installed
+from bolasso.plugins import hooks
+from bolasso.plugins.registry import installed
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

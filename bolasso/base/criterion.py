@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from bolasso.base.component import Component
 from bolasso.errors import PluginError
-from bolasso.refit import Refit, refit_all
+from bolasso.fitting.refit import Refit, refit_all
+from bolasso.plugins.component import Component
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-    from bolasso.arrays import Floats, Integers
-    from bolasso.dataset import Dataset
+    from bolasso.core.arrays import Floats, Integers
+    from bolasso.core.dataset import Dataset
 
 
 @dataclass(frozen=True, eq=False)

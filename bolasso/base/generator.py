@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
-from bolasso.arrays import Floats, Matrix
-from bolasso.base.component import Component
+from bolasso.core.arrays import Floats, Matrix
+from bolasso.core.objective import loss_named
 from bolasso.errors import PluginError
-from bolasso.losses import loss_named
+from bolasso.plugins.component import Component
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from bolasso.base.component import Component
+from bolasso.core.replicates import Batch, Replicate
 from bolasso.errors import PluginError, SettingError
-from bolasso.replicates import Batch, Replicate
+from bolasso.plugins.component import Component
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-    from bolasso.dataset import Dataset
-    from bolasso.streams import Streams
+    from bolasso.core.dataset import Dataset
+    from bolasso.core.streams import Streams
 
 
 class Resampler(Component):

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from bolasso.base.component import Component
 from bolasso.errors import PluginError
+from bolasso.plugins.component import Component
 
 if TYPE_CHECKING:
-    from bolasso.arrays import Floats, Mask
     from bolasso.base.resampler import Resampler
-    from bolasso.dataset import Dataset
-    from bolasso.record import Record
+    from bolasso.core.arrays import Floats, Mask
+    from bolasso.core.dataset import Dataset
+    from bolasso.core.record import Record
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from bolasso.base.component import Component
-from bolasso.certificate import certify
+from bolasso.core.certificate import certify
+from bolasso.core.record import Record
+from bolasso.core.replicates import Batch
+from bolasso.core.threads import check_interrupt
 from bolasso.errors import PluginError, SettingError
-from bolasso.record import Record
-from bolasso.threads import check_interrupt
+from bolasso.plugins.component import Component
 
 if TYPE_CHECKING:
-    from bolasso.arrays import Floats
-    from bolasso.dataset import Dataset
-    from bolasso.replicates import Batch
+    from bolasso.core.arrays import Floats
+    from bolasso.core.dataset import Dataset
 
 
 class Solver(Component):
@@ -46,6 +46,10 @@ class Solver(Component):
     def solve_batch(self, data: Dataset, batch: Batch) -> Record:
         """Solve every replicate of `batch`. Override this to share work between them."""
         return Record.join([self._solve_replicate(data, batch[i]) for i in range(batch.size)])
+
+    def solve_original(self, data: Dataset) -> Record:
+        """The path on the data themselves, as a record of one replicate."""
+        return self.solve_batch(data, Batch(size=1))
 
     def _solve_replicate(self, data: Dataset, replicate: Batch) -> Record:
         """Write the replicate out as plain problems: one, or one per alpha if they differ."""

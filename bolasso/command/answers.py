@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from bolasso.command.terminal import remark, say, say_prose, say_table
+from bolasso.core.messages import Note
 from bolasso.errors import listing
 from bolasso.experiments.metrics import METRICS
 from bolasso.experiments.stored import Experiment
 from bolasso.experiments.table import TAIL
-from bolasso.report import wording
-from bolasso.result import Note, Result
-from bolasso.summary import all_notes, by_source, is_resampled, side_by_side
+from bolasso.results import wording
+from bolasso.results.summary import all_notes, by_source, is_resampled, side_by_side
+from bolasso.workflow.result import Result
 
 _ROWS = 40
 

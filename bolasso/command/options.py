@@ -7,7 +7,7 @@ import click
 
 def _load_plugins(context: click.Context, option: click.Parameter, paths: tuple[Path, ...]) -> None:
     for path in paths:
-        from bolasso.registry import installed
+        from bolasso.plugins.registry import installed
 
         installed().load_file(path)
 

@@ -14,8 +14,8 @@ import click
 from bolasso.errors import PluginError
 
 if TYPE_CHECKING:
-    from bolasso.base.component import Component
-    from bolasso.registry import Entry, Registry
+    from bolasso.plugins.component import Component
+    from bolasso.plugins.registry import Entry, Registry
 
 #: The width of the column of names, and the narrowest and the widest that lines are wrapped to.
 _MARGIN, _NARROWEST, _WIDEST = 18, 50, 110
@@ -31,8 +31,9 @@ _MARGIN, _NARROWEST, _WIDEST = 18, 50, 110
 )
 def plugins(files: tuple[Path, ...]) -> None:
     """List the resamplers, solvers, rules, criteria and generators, with their parameters."""
+    from bolasso.base.kinds import KINDS
     from bolasso.command.terminal import remark, say
-    from bolasso.registry import KINDS, failure, installed
+    from bolasso.plugins.registry import failure, installed
 
     registry = installed()
     refusals = list(_load(registry, files))
@@ -83,7 +84,7 @@ def _summary(component: type[Component]) -> str:
 
 
 def _parameters(component: type[Component]) -> list[str]:
-    from bolasso.specs import parameters
+    from bolasso.plugins.specs import parameters
 
     try:
         return list(map(str, parameters(component).values()))

@@ -11,10 +11,10 @@ from typing import Any
 
 import click
 
+from bolasso.core.messages import Note
 from bolasso.errors import InputError
 from bolasso.experiments import yaml_text
 from bolasso.experiments.document import Document
-from bolasso.result import Note
 from bolasso.tables.content import drain
 from bolasso.tables.source import TableSource
 

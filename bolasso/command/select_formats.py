@@ -8,11 +8,12 @@ from dataclasses import asdict
 from math import isfinite
 from typing import Any
 
-from bolasso.arrays import Integers
-from bolasso.result import Note, Result
-from bolasso.specs import describe
-from bolasso.spreadsheets import as_text
-from bolasso.summary import by_source, near_misses
+from bolasso.core.arrays import Integers
+from bolasso.core.messages import Note
+from bolasso.files import as_text
+from bolasso.plugins.specs import describe
+from bolasso.results.summary import by_source, near_misses
+from bolasso.workflow.result import Result
 
 
 def as_json(result: Result, notes: Sequence[Note]) -> str:

@@ -14,12 +14,13 @@ from bolasso.command.answers import show_notes, show_result, show_saved
 from bolasso.command.select_config import LABEL, document_for, with_flags
 from bolasso.command.select_formats import as_csv, as_json
 from bolasso.command.terminal import progress_bar, remark
+from bolasso.core.messages import Note
 from bolasso.errors import InputError, UnitsFailedError
 from bolasso.experiments.plan import Plan, make_plan
 from bolasso.experiments.running import Execution, execute, raise_for, run_plan
-from bolasso.report import wording
-from bolasso.result import Note, Result
-from bolasso.summary import all_notes
+from bolasso.results import wording
+from bolasso.results.summary import all_notes
+from bolasso.workflow.result import Result
 
 
 def run_selection(

@@ -3,7 +3,7 @@
 from bolasso.base.criterion import Criterion
 from bolasso.criteria.cross_validation import CrossValidation
 from bolasso.criteria.information import Bic, Ebic
-from bolasso.hooks import hookimpl
+from bolasso.plugins.hooks import hookimpl
 
 
 @hookimpl

@@ -12,11 +12,11 @@ from annotated_types import Ge
 from numpy.random import Generator
 from sklearn import model_selection
 
-from bolasso.arrays import Floats, Integers
 from bolasso.base.criterion import Contest, Criterion, score_distinct
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats, Integers
+from bolasso.core.dataset import Dataset
 from bolasso.errors import SettingError
-from bolasso.refit import Refit
+from bolasso.fitting.refit import Refit
 
 
 def _mean_deviance(held: Dataset, fit: Refit) -> float:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bolasso.arrays import Floats, Integers
 from bolasso.base.criterion import Criterion
-from bolasso.dataset import Dataset
-from bolasso.refit import Refit
+from bolasso.core.arrays import Floats, Integers
+from bolasso.core.dataset import Dataset
+from bolasso.fitting.refit import Refit
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bolasso.arrays import Floats, Matrix
+from bolasso.core.arrays import Floats, Matrix
 from bolasso.diagnostics.conditions import as_design, as_signs, local_problem
 from bolasso.errors import InputError
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import linalg, sparse
 
-from bolasso.arrays import Floats, Integers, Matrix
 from bolasso.base.solver import Solver
+from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.objective import loss_named
+from bolasso.core.scaling import scale_columns
+from bolasso.engine.grid import with_grid
+from bolasso.engine.preparation import prepare
 from bolasso.errors import InputError
-from bolasso.grid import with_grid
-from bolasso.losses import loss_named
-from bolasso.preparation import prepare
-from bolasso.scaling import scale_columns
-from bolasso.specs import resolve
+from bolasso.plugins.specs import resolve
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

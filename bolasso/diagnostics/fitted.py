@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
 from bolasso.diagnostics.conditions import Consistency, LocalProblem, consistency, local_problem
 from bolasso.errors import InputError, listing
 
 if TYPE_CHECKING:
-    from bolasso.result import Result
+    from bolasso.results.answer import Answer
 
 #: A sparse design is examined on the selected columns and at most this many cells of others.
 _CELLS = 2**24
@@ -59,7 +59,7 @@ class Diagnosis:
 
 def diagnose(fitted: Any) -> Diagnosis:
     """Apply condition (2.3) and the local problem to a fitted estimator, or to its result."""
-    result: Result | None = getattr(fitted, "result_", fitted)
+    result: Answer | None = getattr(fitted, "result_", fitted)
     if result is None or not hasattr(result, "refit"):
         raise InputError("diagnose takes a fitted estimator, or its result_.")
     data = result.data
@@ -75,13 +75,13 @@ def diagnose(fitted: Any) -> Diagnosis:
     return Diagnosis(names, consistency(X, signs), local_problem(X, signs), on_path)
 
 
-def _row_weights(result: Result) -> Floats:
+def _row_weights(result: Answer) -> Floats:
     """For other losses, Q is the curvature of the loss at the refit."""
     data = result.data
     return data.weights * data.loss.variance(data.loss.mean(result.refit.linear_predictor(data.X)))
 
 
-def _projected(result: Result, columns: Any) -> Floats:
+def _projected(result: Answer, columns: Any) -> Floats:
     """The columns per unit of penalty, less their fit on the intercept and unpenalized columns."""
     data, root = result.data, np.sqrt(_row_weights(result))[:, None]
     X, free = (data.X[:, part] for part in (columns, data.unpenalized))
@@ -92,7 +92,7 @@ def _projected(result: Result, columns: Any) -> Floats:
     return np.asarray(X / data.penalty_factor[columns])
 
 
-def _most_involved(result: Result, columns: Any) -> Any:
+def _most_involved(result: Answer, columns: Any) -> Any:
     """The selected columns and the worst violators of (2.3), found without densifying the rest."""
     data, selected = result.data, columns[result.support[columns]]
     X = _projected(result, selected)

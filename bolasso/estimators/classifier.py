@@ -10,11 +10,11 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import validate_data
 
-from bolasso.arrays import Floats, Matrix
+from bolasso.core.arrays import Floats, Matrix
+from bolasso.core.objective import two_classes
+from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.estimators.selector import Selector
-from bolasso.losses import two_classes
-from bolasso.preparation import DESIGN_CHECKS
-from bolasso.specs import Spec
+from bolasso.plugins.specs import Spec
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray

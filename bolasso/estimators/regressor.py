@@ -8,11 +8,11 @@ import numpy as np
 from sklearn.base import RegressorMixin
 from sklearn.utils.validation import validate_data
 
-from bolasso.arrays import Floats, Matrix
+from bolasso.core.arrays import Floats, Matrix
+from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.errors import SettingError
 from bolasso.estimators.selector import Selector
-from bolasso.preparation import DESIGN_CHECKS
-from bolasso.specs import Spec
+from bolasso.plugins.specs import Spec
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -11,15 +11,16 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from bolasso.arrays import Floats, Mask, Matrix
-from bolasso.engine import Solves, dataset_for
+from bolasso.core.arrays import Floats, Mask, Matrix
+from bolasso.core.streams import as_seed
+from bolasso.core.threads import thread_count
+from bolasso.engine.method import Method
+from bolasso.engine.preparation import DESIGN_CHECKS
+from bolasso.engine.resampling import Runner
+from bolasso.engine.solves import Solves, dataset_for
 from bolasso.errors import SelectionWarning
-from bolasso.method import Method
-from bolasso.preparation import DESIGN_CHECKS
-from bolasso.resampling import Runner
-from bolasso.result import Labels, Result
-from bolasso.streams import as_seed
-from bolasso.threads import thread_count
+from bolasso.results.answer import Labels
+from bolasso.workflow.result import Result, result_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -59,7 +60,7 @@ class Selector(SelectorMixin, BaseEstimator):
         names = tuple(getattr(self, "feature_names_in_", (f"x{j}" for j in range(X.shape[1]))))
         classes = tuple(map(str, self.classes_)) if hasattr(self, "classes_") else None
         solves = Solves(method, dataset_for(method, X, y, sample_weight, groups), seed, runner)
-        self._adopt(solves.select(method, Labels(names, names, classes=classes)))
+        self._adopt(result_of(solves.select(method), method, Labels(names, names, classes=classes)))
         for note in self.result_.notes:
             if note.level in _CATEGORIES:
                 warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=3)

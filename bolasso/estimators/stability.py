@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from sklearn.utils.validation import validate_data
 
-from bolasso.arrays import Floats, Matrix
+from bolasso.core.arrays import Floats, Matrix
+from bolasso.core.objective import two_classes
+from bolasso.engine.method import Method
+from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.errors import SettingError
 from bolasso.estimators.selector import Selector
-from bolasso.losses import two_classes
-from bolasso.method import Method
-from bolasso.preparation import DESIGN_CHECKS
-from bolasso.specs import Spec
+from bolasso.plugins.specs import Spec
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
 from bolasso.experiments.jobs import Job, Scope, Unit
 from bolasso.experiments.metrics import METRICS
 from bolasso.experiments.plan import Plan

@@ -15,14 +15,14 @@ from typing import Any
 
 import cloudpickle
 
+from bolasso.engine.resampling import Runner, Solved
 from bolasso.errors import InputError, PluginError
 from bolasso.experiments.identity import NUMERIC
 from bolasso.experiments.jobs import Unit
 from bolasso.experiments.local import Finished, Partial, as_share, one_by_one
 from bolasso.experiments.sources import Source
 from bolasso.experiments.work import Failure, Outcome, attempt
-from bolasso.registry import installed
-from bolasso.resampling import Runner, Solved
+from bolasso.plugins.registry import installed
 
 #: Seconds to wait for the scheduler to answer, and then for its first worker.
 PATIENCE = 5, 20

@@ -21,7 +21,7 @@ from bolasso.experiments.jobs import Unit
 from bolasso.experiments.stored import KIND, MANIFEST, TABLE
 from bolasso.experiments.work import Outcome
 from bolasso.files import PARTIAL, move, read_archive, replacing, write_archive
-from bolasso.result_file import save_result
+from bolasso.results.storage import save_result
 
 WORK, STAGED, LOCK = "work", "staged", ".lock"
 

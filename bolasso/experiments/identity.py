@@ -13,11 +13,11 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from bolasso.base.component import Component
 from bolasso.experiments.plan import Plan
 from bolasso.experiments.sweep import labels_of
-from bolasso.registry import installed
-from bolasso.specs import arguments_of
+from bolasso.plugins.component import Component
+from bolasso.plugins.registry import installed
+from bolasso.plugins.specs import arguments_of
 
 NUMERIC = ("bolasso", "numpy", "scipy", "scikit-learn")
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import ceil
 from typing import Any, Literal, TypeAlias
 
-from bolasso.method import Method
+from bolasso.engine.method import Method
 
 Scope: TypeAlias = Literal["chosen", "path", "design"]
 

@@ -16,10 +16,10 @@ from typing import Any, TypeAlias
 import loky
 import psutil
 
+from bolasso.engine.resampling import Runner
 from bolasso.experiments.jobs import Unit
 from bolasso.experiments.sources import Source
 from bolasso.experiments.work import Failure, Outcome, attempt
-from bolasso.resampling import Runner
 
 Finished: TypeAlias = Generator[tuple[Unit, Outcome | Failure], None, None]
 #: Called with the share of the running unit that is done, where that is known.

@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
+from bolasso.core.objective import loss_named
+from bolasso.engine.grid import check_grid
+from bolasso.engine.method import Method
 from bolasso.errors import InputError, SettingError, suggestion
 from bolasso.estimators.classifier import BolassoClassifier
 from bolasso.estimators.regressor import Bolasso
@@ -18,9 +21,6 @@ from bolasso.experiments.sources import Source
 from bolasso.experiments.sweep import Point
 from bolasso.experiments.validation import validated
 from bolasso.experiments.yaml_text import Keys
-from bolasso.grid import check_grid
-from bolasso.losses import loss_named
-from bolasso.method import Method
 
 
 def method_for(label: str, point: Point, source: Source) -> Method:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from bolasso.arrays import Floats, Mask
 from bolasso.base.generator import Truth
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats, Mask
+from bolasso.core.dataset import Dataset
 from bolasso.diagnostics import Consistency, LocalProblem
-from bolasso.refit import refit_all
+from bolasso.fitting.refit import refit_all
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,8 @@ class Models:
 
     @property
     def truth(self) -> Truth:
-        assert self.data.truth is not None
-        return self.data.truth
+        truth: Truth = self.data.truth
+        return truth
 
     @property
     def relevant(self) -> Mask:

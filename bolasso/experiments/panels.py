@@ -11,7 +11,7 @@ from matplotlib import colormaps, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
 from bolasso.experiments.config import Figure
 from bolasso.experiments.metrics import Metric
 from bolasso.plots import style

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from bolasso.core.threads import thread_count
 from bolasso.errors import InputError, UnitsFailedError, listing
 from bolasso.experiments.averaging import results_table
 from bolasso.experiments.cluster import connected, run_on_cluster
@@ -27,7 +28,6 @@ from bolasso.experiments.table import write_table
 from bolasso.experiments.work import Failure, Outcome
 from bolasso.experiments.workload import check_methods
 from bolasso.report.pages import write_report
-from bolasso.threads import thread_count
 
 
 @dataclass(frozen=True)

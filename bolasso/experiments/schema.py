@@ -5,12 +5,13 @@ from __future__ import annotations
 import inspect
 from typing import Any
 
-from bolasso.base.component import Component
+from bolasso.base.kinds import KINDS
+from bolasso.core.objective import LOSSES
 from bolasso.experiments.config import Config, Range
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS
-from bolasso.losses import LOSSES
-from bolasso.registry import KINDS, installed
-from bolasso.specs import Parameter, describe, parameters
+from bolasso.plugins.component import Component
+from bolasso.plugins.registry import installed
+from bolasso.plugins.specs import Parameter, describe, parameters
 
 
 def config_schema() -> dict[str, Any]:

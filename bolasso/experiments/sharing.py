@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from bolasso.base.rule import Rule
+from bolasso.engine.method import Method
 from bolasso.experiments.jobs import Job, Reading
 from bolasso.experiments.methods import blamed_on
 from bolasso.experiments.sources import Source
 from bolasso.experiments.sweep import Point
 from bolasso.experiments.work import dataset_of
-from bolasso.method import Method
 
 
 def solves_of(method: Method | None) -> str:

@@ -13,18 +13,18 @@ import numpy as np
 from scipy import sparse
 from sklearn import datasets
 
-from bolasso.arrays import Floats, Matrix
 from bolasso.base.generator import DataGenerator, Truth
+from bolasso.core.arrays import Floats, Matrix
+from bolasso.core.streams import NOISE, TEST_SET, TRUTH, Streams
+from bolasso.core.threads import single_threaded_blas
 from bolasso.errors import SettingError
 from bolasso.experiments.config import Data
-from bolasso.registry import installed
-from bolasso.result import Labels
-from bolasso.specs import describe, parameters, resolve, within
-from bolasso.streams import NOISE, TEST_SET, TRUTH, Streams
+from bolasso.plugins.registry import installed
+from bolasso.plugins.specs import describe, parameters, resolve, within
+from bolasso.results.answer import Labels
 from bolasso.tables.reader import from_frame, read_table
 from bolasso.tables.source import TableSource
 from bolasso.tables.table import Table
-from bolasso.threads import single_threaded_blas
 
 
 @dataclass(frozen=True, eq=False)

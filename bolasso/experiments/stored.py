@@ -16,8 +16,7 @@ from bolasso.experiments.config import Figure
 from bolasso.experiments.figures import save_figure
 from bolasso.experiments.table import read_table
 from bolasso.files import check_format
-from bolasso.result import Result
-from bolasso.result_file import load_result
+from bolasso.workflow.result import Result, load_result
 
 KIND, FORMAT = "bolasso experiment", 1
 MANIFEST, TABLE, CONFIG, REPORT = "manifest.json", "results.csv", "config.yaml", "report.html"

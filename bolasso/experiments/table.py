@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from bolasso.experiments.yaml_text import typed
-from bolasso.spreadsheets import as_text, from_text
+from bolasso.files import as_text, from_text
 
 #: The columns after "method" and the swept keys. Rows without an alpha are about the chosen model.
 TAIL = ("metric", "variable", "alpha", "value")

@@ -10,21 +10,21 @@ from functools import cache, partial
 import numpy as np
 
 from bolasso import diagnostics
-from bolasso.arrays import Floats
-from bolasso.choice import propose
-from bolasso.dataset import Dataset
-from bolasso.engine import Solves, dataset_for
+from bolasso.checks.notes import misses
+from bolasso.core.arrays import Floats
+from bolasso.core.dataset import Dataset
+from bolasso.core.threads import single_threaded_blas
+from bolasso.engine.choice import propose
+from bolasso.engine.method import Method
+from bolasso.engine.resampling import Runner
+from bolasso.engine.solves import Solves, dataset_for
 from bolasso.errors import InputError, PluginError
 from bolasso.experiments.document import keys_of
 from bolasso.experiments.jobs import Job, Scope, Unit
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS, Design, Models
 from bolasso.experiments.sources import Source
 from bolasso.experiments.yaml_text import Keys
-from bolasso.method import Method
-from bolasso.notes import misses
-from bolasso.resampling import Runner
-from bolasso.result import Result
-from bolasso.threads import single_threaded_blas
+from bolasso.workflow.result import Result, result_of
 
 #: Recorded beside the path metrics, since each repetition may have its own grid.
 GRID = "grid"
@@ -127,7 +127,7 @@ def _models(
     proposal, *others = propose(data, record, method)
     notes = list(misses(record))
     if others or job.metrics["chosen"]:  # otherwise no criterion is needed
-        result = solves.select(method, source.labels(method.loss.name))
+        result = result_of(solves.select(method), method, source.labels(method.loss.name))
         proposal, notes = result.choice.proposal, list(result.notes)
         outcome.results += [result] * job.keeps_results
         chosen = Models(

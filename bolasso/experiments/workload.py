@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from bolasso.dataset import Dataset
+from bolasso.core.dataset import Dataset
+from bolasso.core.threads import single_threaded_blas
+from bolasso.engine.method import Method
 from bolasso.experiments.jobs import Job
 from bolasso.experiments.methods import blamed_on
 from bolasso.experiments.plan import Plan
 from bolasso.experiments.sweep import labels_of
 from bolasso.experiments.work import dataset_of
-from bolasso.method import Method
-from bolasso.specs import arguments_of
-from bolasso.threads import single_threaded_blas
+from bolasso.plugins.specs import arguments_of
 
 
 def check_methods(plan: Plan) -> None:

@@ -2,7 +2,7 @@
 
 from bolasso.base.generator import DataGenerator
 from bolasso.generators.designs import Autoregressive, Paper, Planted
-from bolasso.hooks import hookimpl
+from bolasso.plugins.hooks import hookimpl
 
 
 @hookimpl

@@ -11,12 +11,13 @@ from annotated_types import Ge, Interval
 from numpy.random import Generator
 from scipy import sparse
 
-from bolasso import diagnostics, memory
-from bolasso.arrays import Floats
+from bolasso import diagnostics
 from bolasso.base.generator import Truth
+from bolasso.core import memory
+from bolasso.core.arrays import Floats
+from bolasso.core.scaling import scale_columns
 from bolasso.errors import SettingError
 from bolasso.generators.signal import SparseSignal
-from bolasso.scaling import scale_columns
 
 #: Condition (2.3) counts as satisfied below the first value, and as violated above the second.
 SATISFIED, VIOLATED = 0.9, 1.2

@@ -9,8 +9,8 @@ from annotated_types import Ge, Gt
 from numpy.random import Generator
 from scipy import sparse
 
-from bolasso.arrays import Floats, Matrix
 from bolasso.base.generator import DataGenerator, Truth
+from bolasso.core.arrays import Floats, Matrix
 from bolasso.errors import SettingError
 
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from bolasso.errors import InputError
 from bolasso.plots import style
-from bolasso.result import Result
+from bolasso.results.answer import Answer
 
 #: The size of a new figure, in inches.
 WIDTH, HEIGHT = 7.0, 3.5
@@ -21,9 +21,9 @@ def height_for(rows: int) -> float:
     return max(0.7 + 0.22 * rows, 1.6)
 
 
-def result_of(fitted: object) -> Result:
+def result_of(fitted: object) -> Answer:
     result = getattr(fitted, "result_", fitted)
-    if not isinstance(result, Result):
+    if not isinstance(result, Answer):
         raise InputError(
             f"a plot takes a fitted estimator or a Result, and this {type(fitted).__name__} is "
             "neither. Fit it first or, from a pipeline, pass the selecting step."

@@ -7,11 +7,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from bolasso.arrays import Floats, Integers
+from bolasso.core.arrays import Floats, Integers
 from bolasso.plots import style
 from bolasso.plots.canvas import drawing_on, explain, height_for, result_of
-from bolasso.result import Result
-from bolasso.summary import is_resampled, near_misses, replicate_coefficients
+from bolasso.results.answer import Answer
+from bolasso.results.summary import is_resampled, near_misses, replicate_coefficients
 
 _ROWS = 25
 _BANDS = {"95% of replicates": ((0.025, 0.975), 1.2), "50% of replicates": ((0.25, 0.75), 6.0)}
@@ -25,7 +25,7 @@ def plot_coefficients(fitted: object, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    fitted : fitted estimator or Result
+    fitted : fitted estimator or Answer
     ax : Axes, optional
         By default, a new pyplot figure's.
     """
@@ -44,17 +44,17 @@ def plot_coefficients(fitted: object, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def shown_columns(result: Result) -> Integers:
+def shown_columns(result: Answer) -> Integers:
     fit = result.refit
     largest = fit.support[np.argsort(-abs(fit.coef), kind="stable")[:_ROWS]]
     return np.concatenate([largest, near_misses(result)])
 
 
-def _draws(result: Result, columns: Integers) -> Floats:
+def _draws(result: Answer, columns: Integers) -> Floats:
     return replicate_coefficients(result, columns) / result.data.scaling.factor[columns]
 
 
-def _draw_replicates(ax: Axes, result: Result, columns: Integers) -> dict[str, Artist]:
+def _draw_replicates(ax: Axes, result: Answer, columns: Integers) -> dict[str, Artist]:
     draws, rows, blue = _draws(result, columns), np.arange(len(columns)), style.COLOURS[0]
     colours = [blue if selected else style.FAINT for selected in result.support[columns]]
     keys: dict[str, Artist] = {}
@@ -69,7 +69,7 @@ def _draw_replicates(ax: Axes, result: Result, columns: Integers) -> dict[str, A
     return keys
 
 
-def _draw_refit(ax: Axes, result: Result, columns: Integers) -> dict[str, Artist]:
+def _draw_refit(ax: Axes, result: Answer, columns: Integers) -> dict[str, Artist]:
     rows = np.flatnonzero(result.support[columns])
     if len(rows) == 0:
         return {}

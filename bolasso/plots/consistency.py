@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from bolasso.arrays import Integers
+from bolasso.core.arrays import Integers
 from bolasso.diagnostics import Diagnosis, diagnose
 from bolasso.plots import style
 from bolasso.plots.canvas import drawing_on, explain, height_for, result_of
-from bolasso.result import Result
+from bolasso.results.answer import Answer
 
 _ROWS = 12
 
@@ -22,7 +22,7 @@ def plot_consistency(fitted: object, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    fitted : fitted estimator or Result
+    fitted : fitted estimator or Answer
     ax : Axes, optional
         By default, a new pyplot figure's.
     """
@@ -39,7 +39,7 @@ def rivals(diagnosis: Diagnosis) -> Integers:
     return diagnosis.consistency.ranking[:_ROWS]
 
 
-def undiagnosed(result: Result, diagnosis: Diagnosis) -> str:
+def undiagnosed(result: Answer, diagnosis: Diagnosis) -> str:
     """Why the condition says nothing about this model, or nothing if it does."""
     if result.refit.k <= len(result.data.unpenalized):
         return "No variable was selected, so there is no model to examine."

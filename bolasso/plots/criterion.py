@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from bolasso.plots import style
 from bolasso.plots.canvas import drawing_on, explain, result_of
-from bolasso.report.wording import name_of, unscored
-from bolasso.result import Result
-from bolasso.summary import is_resampled
+from bolasso.results.answer import Answer
+from bolasso.results.summary import is_resampled
+from bolasso.results.wording import name_of, unscored
 
 
 def plot_criterion(fitted: object, ax: Axes | None = None) -> Axes:
@@ -19,7 +19,7 @@ def plot_criterion(fitted: object, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    fitted : fitted estimator or Result
+    fitted : fitted estimator or Answer
     ax : Axes, optional
         By default, a new pyplot figure's.
     """
@@ -39,7 +39,7 @@ def plot_criterion(fitted: object, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _draw_curves(ax: Axes, result: Result) -> list[tuple[Artist, str]]:
+def _draw_curves(ax: Axes, result: Answer) -> list[tuple[Artist, str]]:
     choice, resampled, shown = result.choice, is_resampled(result), result.alphas > 0
     # With one replicate, thresholds mean nothing: the best candidate stands for each alpha.
     rows = choice.scores if resampled else choice.scores.min(axis=0, keepdims=True)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from bolasso.plots.canvas import drawing_on, result_of
 from bolasso.plots.paths import draw_paths
-from bolasso.summary import is_resampled
+from bolasso.results.summary import is_resampled
 
 
 def plot_frequencies(fitted: object, ax: Axes | None = None) -> Axes:
@@ -14,7 +14,7 @@ def plot_frequencies(fitted: object, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    fitted : fitted estimator or Result
+    fitted : fitted estimator or Answer
     ax : Axes, optional
         By default, a new pyplot figure's.
     """

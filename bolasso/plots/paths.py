@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from bolasso.arrays import Floats, Mask
+from bolasso.core.arrays import Floats, Mask
 from bolasso.plots import style
 
 #: At most this many variables are named, and this many others are drawn.

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from bolasso.base.component import Component
 from bolasso.base.criterion import Criterion
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Rule
 from bolasso.errors import InputError
-from bolasso.registry import installed
-from bolasso.report.wording import counted, decision, name_of, number
-from bolasso.result import Result
-from bolasso.summary import is_resampled
+from bolasso.plugins.component import Component
+from bolasso.plugins.registry import installed
+from bolasso.results.answer import Answer
+from bolasso.results.summary import is_resampled
+from bolasso.results.wording import counted, decision, name_of, number
 
 
-def methods_paragraph(result: Result, versions: Mapping[str, str]) -> str:
+def methods_paragraph(result: Answer, versions: Mapping[str, str]) -> str:
     software = ", ".join(f"{package} {version}" for package, version in versions.items())
     sentences = [
         *_problem(result),
@@ -33,13 +33,13 @@ def methods_paragraph(result: Result, versions: Mapping[str, str]) -> str:
     return " ".join(sentences)
 
 
-def _method(result: Result) -> str:
+def _method(result: Answer) -> str:
     if name_of(result.settings["rule"]) == "stability":
         return "Stability selection"
     return "The bootstrapped Lasso of Bach (2009)" if is_resampled(result) else "The Lasso"
 
 
-def _problem(result: Result) -> Iterator[str]:
+def _problem(result: Answer) -> Iterator[str]:
     data, alphas = result.data, result.alphas
     scaled = "standardized " * result.settings["standardize"]
     weighted = "weighted " * bool(np.ptp(data.weights))
@@ -58,7 +58,7 @@ def _problem(result: Result) -> Iterator[str]:
     yield f"The path had {counted(len(alphas), 'value')} of the penalty alpha, {span}."
 
 
-def _components(result: Result) -> Iterator[str]:
+def _components(result: Answer) -> Iterator[str]:
     settings = result.settings
     yield _described(Resampler, settings["resampler"])
     if is_resampled(result):

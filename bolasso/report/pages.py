@@ -8,19 +8,18 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from bolasso import summary
 from bolasso.errors import printable
-from bolasso.report import wording
 from bolasso.report.methods import methods_paragraph
-from bolasso.result import Result
+from bolasso.results import summary, wording
+from bolasso.results.answer import Answer
 
 
-def notebook_display(result: Result) -> str:
+def notebook_display(result: Answer) -> str:
     return _templates().get_template("notebook.html").render(result=result)
 
 
 def write_report(
-    results: Mapping[str, Result], title: str | None, versions: Mapping[str, str], path: Path
+    results: Mapping[str, Answer], title: str | None, versions: Mapping[str, str], path: Path
 ) -> None:
     """Write one self-contained page on these results, which are all for the same table."""
     from bolasso.report.pictures import pictures  # a notebook's display needs no matplotlib

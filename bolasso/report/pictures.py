@@ -11,16 +11,16 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bolasso.core.threads import single_threaded_blas
 from bolasso.diagnostics import diagnose
 from bolasso.plots import canvas, style
 from bolasso.plots.coefficients import plot_coefficients, shown_columns
 from bolasso.plots.consistency import draw_consistency, rivals, undiagnosed
 from bolasso.plots.criterion import plot_criterion
 from bolasso.plots.frequencies import plot_frequencies
-from bolasso.report import wording
-from bolasso.result import Result
-from bolasso.summary import is_resampled
-from bolasso.threads import single_threaded_blas
+from bolasso.results import wording
+from bolasso.results.answer import Answer
+from bolasso.results.summary import is_resampled
 
 _METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
@@ -34,11 +34,11 @@ class Picture:
     image: str = ""
 
 
-def pictures(result: Result) -> list[Picture]:
+def pictures(result: Answer) -> list[Picture]:
     return [each(result) for each in (_frequencies, _coefficients, _criterion, _consistency)]
 
 
-def _frequencies(result: Result) -> Picture:
+def _frequencies(result: Answer) -> Picture:
     text = (
         "Each line is the share of replicates that select a variable. The penalty alpha falls to "
         "the right, and in the end lets in noise too: what counts is how early a line rises."
@@ -49,7 +49,7 @@ def _frequencies(result: Result) -> Picture:
     return Picture("Selection frequency along the path", text, image)
 
 
-def _coefficients(result: Result) -> Picture:
+def _coefficients(result: Answer) -> Picture:
     title, rows = "Spread of the coefficients", len(shown_columns(result))
     if rows == 0:
         return Picture(title, "No variable was selected or came close.")
@@ -66,7 +66,7 @@ def _coefficients(result: Result) -> Picture:
     return Picture(title, text, image)
 
 
-def _criterion(result: Result) -> Picture:
+def _criterion(result: Answer) -> Picture:
     title = "The criterion"
     if reason := wording.unscored(result):
         return Picture(title, reason)
@@ -77,7 +77,7 @@ def _criterion(result: Result) -> Picture:
     return Picture(title, text, _image(lambda ax: plot_criterion(result, ax), canvas.HEIGHT))
 
 
-def _consistency(result: Result) -> Picture:
+def _consistency(result: Answer) -> Picture:
     title = "Consistency diagnostic"
     with single_threaded_blas():
         diagnosis = diagnose(result)

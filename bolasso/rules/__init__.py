@@ -1,7 +1,7 @@
 """The built-in rules."""
 
 from bolasso.base.rule import Rule
-from bolasso.hooks import hookimpl
+from bolasso.plugins.hooks import hookimpl
 from bolasso.rules.auto import Auto
 from bolasso.rules.signs import Quantile, Sign
 from bolasso.rules.stability import Stability

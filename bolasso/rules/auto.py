@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
-from bolasso.arrays import Mask
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Proposal, Rule
+from bolasso.core.arrays import Mask
+from bolasso.core.dataset import Dataset
+from bolasso.core.record import Record
 from bolasso.criteria.information import Ebic
-from bolasso.dataset import Dataset
-from bolasso.elimination import pruned
-from bolasso.record import Record
+from bolasso.fitting.elimination import pruned
 
 THRESHOLDS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5)
 #: The support at this threshold is also offered pruned. Lower ones recover no more, and their

@@ -13,7 +13,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import optimize
 
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
 
 BoundName: TypeAlias = Literal["meinshausen-buehlmann", "unimodal", "r-concave"]
 

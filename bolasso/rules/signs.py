@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Interval
 
-from bolasso.arrays import Integers, Mask
 from bolasso.base.rule import Rule
-from bolasso.record import Record
+from bolasso.core.arrays import Integers, Mask
+from bolasso.core.record import Record
 from bolasso.rules.voting import Share, Threshold
 
 

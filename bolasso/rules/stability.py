@@ -11,13 +11,13 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import Ge, Gt, Interval
 
-from bolasso.arrays import Floats, Integers, Mask
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Proposal, Rule
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats, Integers, Mask
+from bolasso.core.dataset import Dataset
+from bolasso.core.record import Record
+from bolasso.engine.grid import with_grid
 from bolasso.errors import SettingError
-from bolasso.grid import with_grid
-from bolasso.record import Record
 from bolasso.rules.error_bounds import BoundName, expected_false
 
 DEFAULT_PFER = 1.0

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from annotated_types import Interval
 
-from bolasso.arrays import Mask
 from bolasso.base.rule import Proposal, Rule
-from bolasso.record import Record
+from bolasso.core.arrays import Mask
+from bolasso.core.record import Record
 
 Share = Annotated[float, Interval(gt=0, le=1)]
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bolasso.arrays import Floats, Mask
+from bolasso.core.arrays import Floats, Mask
 from bolasso.errors import InputError, SettingError, listing
 from bolasso.tables import numerals
 from bolasso.tables.cells import MARKS, is_mark, tidy

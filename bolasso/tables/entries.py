@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats, Integers, Mask, Matrix
+from bolasso.core.arrays import Floats, Integers, Mask, Matrix
 
 
 def stored(matrix: Matrix) -> Floats:

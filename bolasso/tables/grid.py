@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from bolasso.arrays import Floats, Integers, Mask, Matrix, read_only
+from bolasso.core.arrays import Floats, Integers, Mask, Matrix, read_only
 from bolasso.tables.cells import spelled
 
 

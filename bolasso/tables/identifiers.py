@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bolasso.arrays import Floats, Mask
+from bolasso.core.arrays import Floats, Mask
 from bolasso.errors import listing
 from bolasso.tables.grid import Grid
 from bolasso.tables.log import Log

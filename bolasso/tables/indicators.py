@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Integers, Mask, Matrix
+from bolasso.core.arrays import Integers, Mask, Matrix
 from bolasso.errors import listing
 from bolasso.tables import limits
 from bolasso.tables.cells import folded, is_mark

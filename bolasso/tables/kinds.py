@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
 from bolasso.errors import InputError, listing
 from bolasso.tables.cells import is_date, is_mark, tidy
 from bolasso.tables.columns import Columns, Reading

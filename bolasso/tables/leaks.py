@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats, Mask, Matrix
+from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.errors import listing
 from bolasso.tables.log import Log
 

@@ -1,6 +1,6 @@
 """The largest input that the reader takes."""
 
-from bolasso import memory
+from bolasso.core import memory
 from bolasso.errors import InputError
 
 #: The size of a file, also after decompression.

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from bolasso.core.messages import Note
 from bolasso.errors import listing
-from bolasso.result import Note
 
 
 class Log:

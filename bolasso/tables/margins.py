@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from bolasso.arrays import Integers, Mask
+from bolasso.core.arrays import Integers, Mask
 from bolasso.tables.cells import is_mark, tidy
 from bolasso.tables.grid import Grid
 from bolasso.tables.log import Log, counted, quoted

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bolasso.arrays import Integers, Mask
+from bolasso.core.arrays import Integers, Mask
 from bolasso.errors import InputError, listing
 from bolasso.tables import entries
 from bolasso.tables.grid import Grid, Text

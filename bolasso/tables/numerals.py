@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[¢-¥\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CNY|INR)"
 _PARTS = re.compile(

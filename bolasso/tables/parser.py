@@ -13,7 +13,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from bolasso.arrays import Floats
+from bolasso.core.arrays import Floats
 from bolasso.tables import limits, wide
 from bolasso.tables.cells import MARKS_AMONG_NUMBERS
 from bolasso.tables.content import MappedFile

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bolasso.arrays import Integers, Mask
+from bolasso.core.arrays import Integers, Mask
 from bolasso.errors import InputError
 from bolasso.tables import entries
 from bolasso.tables.columns import Columns

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bolasso.arrays import Floats, Mask
+from bolasso.core.arrays import Floats, Mask
 from bolasso.errors import InputError, listing
 from bolasso.tables.cells import is_mark, spelled
 from bolasso.tables.columns import Columns

@@ -5,8 +5,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from bolasso.arrays import Floats, Mask, Matrix
-from bolasso.result import Note
+from bolasso.core.arrays import Floats, Mask, Matrix
+from bolasso.core.messages import Note
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,9 +14,9 @@ import cloudpickle
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bolasso.base.component import Component
 from bolasso.errors import InputError, PluginError
-from bolasso.specs import arguments_of, build, parameters, resolve
+from bolasso.plugins.component import Component
+from bolasso.plugins.specs import arguments_of, build, parameters, resolve
 from bolasso.testing.snapshots import agree, snapshot
 
 C = TypeVar("C", bound=Component)

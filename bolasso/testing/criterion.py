@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from bolasso.arrays import Floats, Integers
 from bolasso.base.criterion import Contest, Criterion
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats, Integers
+from bolasso.core.dataset import Dataset
+from bolasso.core.streams import Streams
 from bolasso.errors import PluginError
-from bolasso.specs import Spec
-from bolasso.streams import Streams
+from bolasso.plugins.specs import Spec
 from bolasso.testing.contract import accepted, instance_of
 from bolasso.testing.samples import samples
 

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats, Matrix
 from bolasso.base.generator import DataGenerator, Truth
+from bolasso.core.arrays import Floats, Matrix
+from bolasso.core.streams import Streams
 from bolasso.errors import PluginError
-from bolasso.specs import Spec
-from bolasso.streams import Streams
+from bolasso.plugins.specs import Spec
 from bolasso.testing.contract import Trial, instance_of
 from bolasso.testing.snapshots import agree, snapshot
 

@@ -6,14 +6,14 @@ from numbers import Integral
 
 import numpy as np
 
-from bolasso.arrays import Floats
 from bolasso.base.resampler import Resampler
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats
+from bolasso.core.dataset import Dataset
+from bolasso.core.replicates import Batch, Replicate
+from bolasso.core.streams import Streams
+from bolasso.engine.resampling import Runner, resample
 from bolasso.errors import PluginError
-from bolasso.replicates import Batch, Replicate
-from bolasso.resampling import Runner, resample
-from bolasso.specs import Spec, resolve
-from bolasso.streams import Streams
+from bolasso.plugins.specs import Spec, resolve
 from bolasso.testing.contract import Trial, accepted, instance_of
 from bolasso.testing.samples import samples
 from bolasso.testing.snapshots import agree

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Mask
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Proposal, Rule
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Mask
+from bolasso.core.dataset import Dataset
+from bolasso.core.record import Record
+from bolasso.core.streams import Streams
+from bolasso.engine.resampling import Runner, resample
 from bolasso.errors import PluginError
-from bolasso.record import Record
-from bolasso.resampling import Runner, resample
-from bolasso.specs import Spec, resolve
-from bolasso.streams import Streams
+from bolasso.plugins.specs import Spec, resolve
 from bolasso.testing.contract import Trial, accepted, instance_of
 from bolasso.testing.samples import samples
 from bolasso.testing.snapshots import agree

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
-from bolasso.arrays import Floats, read_only
 from bolasso.base.generator import Truth
 from bolasso.base.solver import Solver
-from bolasso.dataset import Dataset
-from bolasso.grid import alpha_max
-from bolasso.losses import loss_named
-from bolasso.preparation import prepare
-from bolasso.specs import resolve
+from bolasso.core.arrays import Floats, read_only
+from bolasso.core.dataset import Dataset
+from bolasso.core.objective import loss_named
+from bolasso.engine.grid import alpha_max
+from bolasso.engine.preparation import prepare
+from bolasso.plugins.specs import resolve
 
 ROWS, COLUMNS = 60, 12
 

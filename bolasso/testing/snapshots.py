@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from bolasso.base.component import Component
+from bolasso.plugins.component import Component
 
 
 def snapshot(value: Any) -> Any:

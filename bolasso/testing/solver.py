@@ -8,14 +8,14 @@ from numbers import Integral
 import numpy as np
 from scipy import sparse
 
-from bolasso.arrays import Floats
 from bolasso.base.solver import Solver
-from bolasso.certificate import certify
-from bolasso.dataset import Dataset
+from bolasso.core.arrays import Floats
+from bolasso.core.certificate import certify
+from bolasso.core.dataset import Dataset
+from bolasso.core.record import Record
+from bolasso.core.replicates import Batch, Replicate
 from bolasso.errors import PluginError
-from bolasso.record import Record
-from bolasso.replicates import Batch, Replicate
-from bolasso.specs import Spec
+from bolasso.plugins.specs import Spec
 from bolasso.testing.contract import Trial, accepted, instance_of
 from bolasso.testing.samples import samples
 

@@ -9,8 +9,8 @@ from libc.string cimport memcpy, memmove, memset
 
 import numpy as np
 
-from bolasso import certificate
-from bolasso.threads import check_interrupt
+from bolasso.core import certificate
+from bolasso.core.threads import check_interrupt
 
 
 cdef extern from "kernel/vector.h" nogil:

@@ -5,7 +5,7 @@ import pytest
 from fixtures.bench import RIGGED, SIMULATION, invoke, write
 from jsonschema import Draft202012Validator
 
-from bolasso import engine
+from bolasso.engine import solves as engine
 from bolasso.experiments.document import open_document, shipped
 from bolasso.experiments.yaml_text import parse, typed
 

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from references import regression
 
 from bolasso.command import main
-from bolasso.registry import installed
+from bolasso.plugins.registry import installed
 
 PARTS = '''
 from __future__ import annotations

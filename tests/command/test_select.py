@@ -16,7 +16,7 @@ from bolasso import Bolasso
 from bolasso.command import main
 from bolasso.command.select_config import with_flags
 from bolasso.errors import printable
-from bolasso.spreadsheets import from_text
+from bolasso.files import from_text
 
 
 @pytest.fixture(autouse=True)

@@ -5,9 +5,9 @@ from references import bootstrap_rows, regression, responses
 from sklearn.linear_model import LinearRegression
 
 from bolasso import Bolasso, BolassoClassifier
+from bolasso.core.streams import CRITERION, Streams
 from bolasso.criteria import CrossValidation
 from bolasso.errors import InputError
-from bolasso.streams import CRITERION, Streams
 
 X, y = regression(60, 10, noise=1.5)
 GROUPS = np.arange(60) // 4

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bolasso import DataGenerator, diagnostics, lasso_path
-from bolasso.specs import resolve
+from bolasso.plugins.specs import resolve
 
 
 def design(n, condition="violated", seed=0):

@@ -21,12 +21,12 @@ from fixtures.bench import (
 )
 
 import bolasso
-from bolasso import registry
 from bolasso.errors import InputError
 from bolasso.experiments import identity, work
 from bolasso.experiments.document import open_document
 from bolasso.experiments.plan import make_plan
 from bolasso.experiments.yaml_text import dump
+from bolasso.plugins import registry
 from bolasso.rules.voting import Intersection
 
 pytestmark = pytest.mark.usefixtures("here")

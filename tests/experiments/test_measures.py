@@ -8,7 +8,8 @@ import pytest
 from fixtures.bench import SIMULATION, TABLE, results, write, write_table
 
 import bolasso
-from bolasso import Bolasso, BolassoClassifier, engine, run_experiment
+from bolasso import Bolasso, BolassoClassifier, run_experiment
+from bolasso.engine import solves as engine
 from bolasso.experiments.document import open_document
 from bolasso.experiments.plan import make_plan
 

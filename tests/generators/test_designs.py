@@ -4,7 +4,7 @@ from references import regression, standardized
 
 from bolasso import DataGenerator
 from bolasso.errors import InputError
-from bolasso.specs import resolve
+from bolasso.plugins.specs import resolve
 
 
 def truth_of(name, seed=0, **parameters):

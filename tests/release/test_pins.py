@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from sklearn.base import clone
-
 import release_pins
+from sklearn.base import clone
 
 FOLDER = Path(__file__).parents[1] / "fixtures/release-0.1.0"
 #: These defaults stand for "the one that suits the loss". The selections pin what they do.

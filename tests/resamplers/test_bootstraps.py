@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from references import bootstrap_rows, grid, lars, regression, solutions, standardized
 
 from bolasso import Bolasso, Replicate, lasso_path
+from bolasso.core.streams import Streams
 from bolasso.errors import InputError
 from bolasso.resamplers import Pairs, _draws
-from bolasso.streams import Streams
 
 
 @given(st.sampled_from([1, 2, 7, 64, 1001, 3_000_001]), st.integers(0, 2**70), st.integers(0, 999))

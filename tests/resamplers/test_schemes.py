@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from references import grid, lars, regression, solutions, standardized
 
 from bolasso import Bolasso, BolassoClassifier, DataGenerator, Replicate, Resampler
+from bolasso.core.streams import Streams
 from bolasso.errors import InputError
-from bolasso.specs import resolve
-from bolasso.streams import Streams
+from bolasso.plugins.specs import resolve
 
 X, y = regression(60, 5)
 GROUPS = np.repeat(list("abcdefghijkl"), 5)

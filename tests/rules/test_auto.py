@@ -10,7 +10,7 @@ from references import regression, responses
 
 from bolasso import Bolasso, BolassoClassifier
 from bolasso.criteria import Ebic
-from bolasso.elimination import pruned
+from bolasso.fitting.elimination import pruned
 
 
 def rss(X, y, columns):

@@ -12,7 +12,7 @@ from references import bootstrap_rows, breach, grid, lars, regression, solutions
 from scipy import sparse
 
 from bolasso import Bolasso, Replicate, Resampler
-from bolasso.replicates import Batch
+from bolasso.core.replicates import Batch
 from bolasso.solvers import _kernel
 from bolasso.solvers.grams import reweighted_products
 from bolasso.solvers.moments import batch_moments

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import io, sparse
 
-from bolasso import memory
+from bolasso.core import memory
 from bolasso.errors import SettingError
 from bolasso.tables import limits
 from bolasso.tables.reader import from_frame, read_table

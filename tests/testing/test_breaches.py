@@ -9,7 +9,7 @@ import pytest
 
 from bolasso import Criterion, DataGenerator, Replicate, Resampler, Rule, Solver, Truth, testing
 from bolasso.base.rule import Proposal
-from bolasso.replicates import Batch
+from bolasso.core.replicates import Batch
 from bolasso.solvers.cd import CoordinateDescent
 
 CD = CoordinateDescent()

@@ -7,7 +7,7 @@ import pytest
 from references import bootstrap_rows, regression
 
 from bolasso import testing
-from bolasso.registry import installed
+from bolasso.plugins.registry import installed
 
 REQUIRED = {
     "given": {"indices": bootstrap_rows(60, 4)},

@@ -1,0 +1,20 @@
+"""Every kind of plugin."""
+
+from bolasso.base.criterion import Criterion
+from bolasso.base.generator import DataGenerator
+from bolasso.base.loss import Loss
+from bolasso.base.metric import Metric
+from bolasso.base.resampler import Resampler
+from bolasso.base.rule import Rule
+from bolasso.base.solver import Solver
+from bolasso.plugins.component import Component
+
+KINDS: tuple[type[Component], ...] = (
+    Resampler,
+    Solver,
+    Rule,
+    Criterion,
+    DataGenerator,
+    Loss,
+    Metric,
+)

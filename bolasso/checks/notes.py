@@ -1,0 +1,167 @@
+"""What a user should be told about a selection."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bolasso.core.arrays import Floats
+from bolasso.core.certificate import describe_misses
+from bolasso.core.messages import Note
+from bolasso.core.record import Record
+from bolasso.engine.rare import unusual_counts
+from bolasso.engine.twins import near_twins
+from bolasso.errors import listing
+from bolasso.fitting.refit import PRIOR
+from bolasso.results.answer import Answer
+
+#: A column is reported if it is constant in at least this share of the replicates.
+_OFTEN_FLAT = 0.05
+#: Columns compete for one place from this correlation on, if one has at least this frequency.
+_ALIKE, _CONTENDER = 0.95, 0.25
+_OVERDISPERSED = 2.0
+_FEW_ROWS = 3
+
+
+def notes_on(result: Answer) -> tuple[Note, ...]:
+    return (
+        *misses(result.record),
+        *_constants(result),
+        *_twins(result),
+        *_pruned(result),
+        *_rivals(result),
+        *_rare(result, result.flat),
+        *_few_rows(result),
+        *_likelihood(result),
+        *_nothing_selected(result),
+    )
+
+
+def misses(record: Record) -> Iterator[Note]:
+    if message := describe_misses(record.certified):
+        yield Note(f"{message} They are left out of the frequencies.", "convergence")
+
+
+def _constants(result: Answer) -> Iterator[Note]:
+    if len(constant := result.data.scaling.constant):
+        names = listing(result.names[column] for column in constant)
+        yield Note(f"Constant columns cannot be selected: {names}.")
+
+
+def _twins(result: Answer) -> Iterator[Note]:
+    support = result.support
+    for selected in (True, False):
+        groups = [
+            " = ".join(result.names[column] for column in group)
+            for group in result.data.scaling.twins
+            if support[group[0]] == selected
+        ]
+        if groups:
+            yield Note(
+                f"{'Selected columns have identical twins' if selected else 'Identical columns'}"
+                f", up to sign and units: {listing(groups, limit=20)}. The data cannot tell them "
+                "apart, so the first of each group stands for it.",
+                "warning" if selected else "info",
+            )
+
+
+def _pruned(result: Answer) -> Iterator[Note]:
+    if result.choice.proposal.pruned and result.threshold is not None:
+        reached = (result.frequency >= result.threshold - 1e-12) & ~result.support
+        order = np.flatnonzero(reached)[np.argsort(-result.frequency[reached], kind="stable")]
+        if len(order):
+            names = listing(result.names[column] for column in order)
+            yield Note(
+                "Some variables reach the threshold, but were dropped because they add too little "
+                f"to the fit of the selected ones: {names}."
+            )
+
+
+def _rivals(result: Answer) -> Iterator[Note]:
+    support = result.support
+    standing = np.where(
+        result.data.penalty_factor > 0, np.nan_to_num(result.frequency) + support, 0
+    )
+    leaders = np.argsort(-standing, kind="stable")[:30]
+    leaders = leaders[standing[leaders] >= _CONTENDER]
+    named, groups = support.copy(), []
+    for leader, alike in zip(leaders, near_twins(result.data, leaders, _ALIKE), strict=True):
+        rivals = alike[~support[alike]]
+        if len(rivals) and (support[leader] or not named[leader]):
+            named[rivals] = True
+            names = listing((result.names[column] for column in rivals), limit=3)
+            groups.append(f"{result.names[leader]} (with {names})")
+    if groups:
+        yield Note(
+            f"Near-identical columns compete for one place: {listing(groups)}. They are correlated "
+            f"above {_ALIKE}, so they share the vote, and one may stand in for another.",
+            "warning",
+        )
+
+
+def _likelihood(result: Answer) -> Iterator[Note]:
+    data, fit = result.data, result.refit
+    if fit.separated:
+        what = "the classes" if data.loss.name == "logistic" else "the zero counts from the rest"
+        yield Note(
+            f"The selected variables separate {what}, wholly or in part, so the unpenalized fit "
+            f"would be infinite. A normal prior with standard deviation {PRIOR} on the "
+            "standardized coefficients keeps it finite; their sizes mean little.",
+            "warning",
+        )
+    if data.loss.name == "poisson" and data.n > fit.k + 1:
+        mean = data.loss.mean(fit.linear_predictor(data.X))
+        dispersion = data.weights @ ((data.y - mean) ** 2 / mean) / (data.n - fit.k - 1)
+        if dispersion > _OVERDISPERSED:
+            yield Note(
+                f"The counts vary {dispersion:.1f} times as much as a Poisson model allows, so "
+                'an information criterion admits too many variables. Prefer alpha="cv".',
+                "warning",
+            )
+
+
+def _rare(result: Answer, flat: Floats) -> Iterator[Note]:
+    order = np.argsort(-flat, kind="stable")[: np.count_nonzero(flat >= _OFTEN_FLAT)]
+    if len(order):
+        shares = listing(f"{result.names[column]} ({flat[column]:.0%})" for column in order)
+        yield Note(
+            f"Some columns vary in so few rows that they are constant in many replicates: {shares}."
+            ' Those replicates cannot select them. The "residuals" resampler keeps every row.',
+            "warning",
+        )
+
+
+def _few_rows(result: Answer) -> Iterator[Note]:
+    """Schemes that keep every row give full marks to a column that only fits an outlier."""
+    if result.refit.k and result.data.n >= 10 * _FEW_ROWS:
+        allowed = result.support & (result.data.penalty_factor > 0)
+        data = result.data.within(allowed[None])
+        columns, sizes = unusual_counts(data)
+        found = [(data.columns[j], size) for j, size in zip(columns, sizes, strict=True)]
+        if few := [f"{result.names[j]} ({size})" for j, size in found if size <= _FEW_ROWS]:
+            yield Note(
+                f"Some selected columns differ from their usual value in so few rows that they may "
+                f"only mark outliers. With the number of rows: {listing(few)}.",
+                "warning",
+            )
+
+
+def _nothing_selected(result: Answer) -> Iterator[Note]:
+    data = result.data
+    if result.refit.k > len(data.unpenalized) or 0 < result.refit.k == data.n_usable:
+        return
+    if data.fit_intercept and np.ptp(data.y) == 0:
+        yield Note("No variable was selected: the response is constant.")
+        return
+    # Low on the grid every variable is selected, so look only at its sparse upper part.
+    frequencies = np.nan_to_num(result.frequencies) * (data.penalty_factor > 0)
+    sparse_part = frequencies.sum(axis=1) <= max(1.0, np.sqrt(data.p))
+    sparse_part[0] = True
+    best = frequencies[sparse_part].max(axis=0)
+    leaders = [column for column in np.argsort(-best, kind="stable")[:3] if best[column] > 0]
+    shares = ", ".join(f"{result.names[column]} ({best[column]:.2f})" for column in leaders)
+    yield Note(
+        f"No variable was selected{' beyond the unpenalized ones' if result.refit.k else ''}."
+        + (f" The best frequencies among sparse models were: {shares}." if shares else "")
+    )

@@ -1,0 +1,177 @@
+"""The data as resamplers, solvers and criteria see it."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
+
+import numpy as np
+
+from bolasso.core.arrays import Floats, Integers, Mask, Matrix, read_only
+from bolasso.core.record import Record
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from bolasso.core.objective import Loss
+    from bolasso.core.scaling import Scaling
+
+T = TypeVar("T")
+
+
+class PathSolver(Protocol):
+    """What a data set asks of its `Solver`."""
+
+    def solve_original(self, data: Dataset) -> Record: ...
+
+
+class _Memo:
+    """What is computed once per data set and shared by threads. It is not pickled."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.values: dict[object, Any] = {}
+
+    def __reduce__(self) -> tuple[type[_Memo], tuple[()]]:
+        return _Memo, ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """A standardized regression problem and its grid of alphas. Its arrays are read-only.
+
+    The objective is the weighted mean of the loss plus, summed over the columns,
+    `alpha * penalty_factor * (l1_ratio * |w| + (1 - l1_ratio) * w^2 / 2)`.
+    """
+
+    #: (n, p). Constant columns, and repeats of an earlier column, are all zero.
+    X: Matrix
+    y: Floats
+    #: Row weights, with mean 1. The user's rows of weight 0 are left out.
+    weights: Floats
+    #: Descending.
+    alphas: Floats
+    solver: PathSolver
+    loss: Loss
+    fit_intercept: bool
+    l1_ratio: float
+    penalty_factor: Floats
+    #: How the user's columns became these.
+    scaling: Scaling
+    #: The user's number for each row and each column.
+    rows: Integers
+    columns: Integers
+    #: How many rows the user gave.
+    n_given: int
+    #: A group label for each row, if the user gave any.
+    groups: NDArray[Any] | None = None
+    #: Which columns may be selected at each alpha, (n_alphas, p). None allows all.
+    allowed: Mask | None = None
+    #: At which alphas `allowed` came from a certified solve. None stands for all.
+    trusted: Mask | None = None
+    #: The `Truth`, in the user's units, if the data come from a generator.
+    truth: Any = None
+    _memo: _Memo = field(default_factory=_Memo, init=False, repr=False)
+
+    @property
+    def n(self) -> int:
+        return int(self.X.shape[0])
+
+    @property
+    def p(self) -> int:
+        return int(self.X.shape[1])
+
+    @cached_property
+    def usable(self) -> Mask:
+        """The columns that are neither constant nor a repeat."""
+        return np.not_equal(self.scaling.factor[self.columns], 0)
+
+    @cached_property
+    def n_usable(self) -> int:
+        return int(self.usable.sum())
+
+    @cached_property
+    def unpenalized(self) -> Integers:
+        """The columns that every model holds."""
+        return np.flatnonzero((self.penalty_factor == 0) & self.usable)
+
+    @property
+    def largest_model(self) -> int:
+        """The most variables that a criterion considers."""
+        return max(self.n // 2, len(self.unpenalized))
+
+    @property
+    def null_intercept(self) -> float:
+        """The intercept of the model without variables."""
+        mean = float(np.average(self.y, weights=self.weights))
+        return self.loss.link(mean) if self.fit_intercept else 0.0
+
+    def shared(self, build: Callable[[Dataset], T]) -> T:
+        """`build(self)`, computed on first use and then shared by all replicates."""
+        with self._memo.lock:
+            if build not in self._memo.values:
+                self._memo.values[build] = build(self)
+            return cast("T", self._memo.values[build])
+
+    @property
+    def lasso(self) -> Record:
+        """The plain Lasso on these data, as a record of one replicate."""
+        return self.shared(_lasso)
+
+    @property
+    def fitted(self) -> Floats:
+        """The Lasso's fitted response at each alpha, (n_alphas, n)."""
+        return self.shared(_fitted)
+
+    @property
+    def residuals(self) -> Floats:
+        """The Lasso's centred residuals at each alpha, (n_alphas, n)."""
+        return self.shared(_residuals)
+
+    def take(self, rows: Integers) -> Dataset:
+        """These rows, on the same scale and grid."""
+        return replace(
+            self,
+            X=self.X[rows],
+            y=self.y[rows],
+            weights=self.weights[rows] / self.weights[rows].mean(),
+            rows=self.rows[rows],
+            groups=None if self.groups is None else self.groups[rows],
+        )
+
+    def within(self, allowed: Mask, trusted: Mask | None = None) -> Dataset:
+        """The same problem where only `allowed` (n_alphas, p) columns may be selected.
+
+        Columns that are never allowed are cut, so later work does not depend on their number.
+        """
+        if self.allowed is not None:
+            allowed = allowed & self.allowed
+        if self.trusted is not None:
+            trusted = self.trusted if trusted is None else trusted & self.trusted
+        kept = np.flatnonzero(allowed.any(axis=0))
+        return replace(
+            self,
+            X=self.X[:, kept],
+            penalty_factor=self.penalty_factor[kept],
+            columns=self.columns[kept],
+            allowed=allowed[:, kept],
+            trusted=trusted,
+        )
+
+
+def _lasso(data: Dataset) -> Record:
+    return data.solver.solve_original(data)
+
+
+def _fitted(data: Dataset) -> Floats:
+    return read_only(np.ascontiguousarray(data.loss.mean(data.lasso.linear_predictor(data.X))))
+
+
+def _residuals(data: Dataset) -> Floats:
+    # Under row weights it is sqrt(weight) * residual that is exchangeable, so that is centred.
+    residuals = data.y - data.fitted
+    centre = np.average(residuals, axis=1, weights=np.sqrt(data.weights), keepdims=True)
+    return read_only(cast("Floats", residuals - centre))

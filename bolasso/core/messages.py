@@ -1,0 +1,80 @@
+"""Notes, and text that names settings in the terms of whichever interface shows it.
+
+    "Prefer " + setting("alpha", "cv") + "."
+
+reads `alpha="cv"` in Python, `alpha: cv` for a config and `--alpha cv` on the command line. Join
+such text with `+` or `joined`: an f-string keeps only the Python wording.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, Self
+
+
+class Setting(NamedTuple):
+    """A setting by its config key, and the value that is advised, if one is."""
+
+    key: str
+    value: Any = None
+
+
+def in_python(named: Setting) -> str:
+    if named.value is None:
+        return f'"{named.key}"'
+    return f"{named.key}={named.value!r}".replace("'", '"')
+
+
+class Message(str):
+    """Text in its Python wording, which remembers the settings in it."""
+
+    parts: tuple[str | Setting, ...]
+
+    def __new__(cls, *parts: str | Setting) -> Self:
+        words = (in_python(part) if isinstance(part, Setting) else part for part in parts)
+        message = super().__new__(cls, "".join(words))
+        message.parts = parts
+        return message
+
+    def __getnewargs__(self) -> Any:
+        return self.parts
+
+    def __add__(self, other: str) -> Message:
+        return Message(*self.parts, *parts_of(other))
+
+    def __radd__(self, other: str) -> Message:
+        return Message(*parts_of(other), *self.parts)
+
+    def __str__(self) -> str:
+        """Itself, so that `str(error)` keeps the settings."""
+        return self
+
+
+def setting(key: str, value: Any = None) -> Message:
+    return Message(Setting(key, value))
+
+
+def parts_of(text: str) -> tuple[str | Setting, ...]:
+    return text.parts if isinstance(text, Message) else (text,)
+
+
+def joined(separator: str, texts: Iterable[str]) -> str:
+    """`separator.join(texts)`, keeping their settings."""
+    return Message(*[part for text in texts for part in (separator, *parts_of(text))][1:])
+
+
+def worded(text: str, word: Callable[[Setting], str] = in_python) -> str:
+    """Plain text, with each setting as `word` spells it."""
+    return "".join(word(part) if isinstance(part, Setting) else part for part in parts_of(text))
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something to know when reading a result. Estimators also warn of all but level "info"."""
+
+    text: str
+    level: Literal["info", "warning", "convergence"] = "info"
+
+    def __str__(self) -> str:
+        return self.text

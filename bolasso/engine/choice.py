@@ -1,0 +1,88 @@
+"""From the record to one support: the rule proposes, and the criterion picks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from bolasso.base.criterion import Contest
+from bolasso.base.rule import Proposal
+from bolasso.core.arrays import Floats, Integers
+from bolasso.core.dataset import Dataset
+from bolasso.core.record import Record
+from bolasso.core.streams import CRITERION, Streams
+from bolasso.engine.method import Method
+
+#: Prepares and solves anew on some of the rows.
+Rerun: TypeAlias = Callable[[Integers], tuple[Dataset, Record]]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The winning candidate, and the scores of those that it beat."""
+
+    #: The selected columns.
+    columns: Integers
+    #: The winner's place on the grid. None if the empty model won and no alpha proposed it.
+    alpha_index: int | None
+    #: The proposal that holds the winner.
+    proposal: Proposal
+    #: The criterion at each of `thresholds` and each alpha. Infinite where out of the running.
+    scores: Floats
+    thresholds: tuple[float | None, ...]
+
+
+def propose(data: Dataset, record: Record, method: Method) -> list[Proposal]:
+    """The rule's proposals, with the unpenalized columns in each."""
+    always = np.zeros(data.p, dtype=bool)
+    always[data.unpenalized] = True
+    with method.rule.blamed():
+        proposals = method.rule.prepare(data, method.resampler, record.n_replicates).propose(record)
+    return [
+        replace(proposal, supports=(proposal.supports & data.usable) | always)
+        for proposal in proposals
+    ]
+
+
+def choose(data: Dataset, record: Record, method: Method, seed: int, rerun: Rerun) -> Choice:
+    """Ties go to the rule's first proposal, and then to the largest alpha."""
+    proposals = propose(data, record, method)
+    places = np.arange(len(data.alphas))
+    if method.alpha is not None:
+        places = places[data.alphas == method.alpha][:1]
+    elif proposals[0].final:
+        places = places[-1:]
+    fixed = method.alpha is not None or proposals[0].final
+
+    def candidates(source: Dataset, proposals: list[Proposal]) -> list[Integers]:
+        held: list[Integers] = [
+            each.supports[place].nonzero()[0] for each in proposals for place in places.tolist()
+        ]
+        return held if fixed else [*held, source.unpenalized]
+
+    def candidates_on(rows: Integers) -> list[Integers]:
+        part, solved = rerun(rows)
+        return candidates(part, propose(part, solved, method))
+
+    supports = candidates(data, proposals)
+    table = np.full((len(proposals), len(data.alphas)), np.inf)
+    best = 0
+    if len(supports) > 1:
+        rng = Streams(seed, (CRITERION,))[0]
+        contest = Contest(data, supports, candidates_on, method.resampler.ordered, rng)
+        with method.criterion.blamed():
+            scores = method.criterion.score_all(contest)
+        table[:, places] = scores[: len(proposals) * len(places)].reshape(len(proposals), -1)
+        best = int(np.argmin(scores))
+    row, place = divmod(best, len(places))
+    on_grid = row < len(proposals)
+    return Choice(
+        columns=supports[best],
+        alpha_index=int(places[place]) if on_grid else None,
+        proposal=proposals[row if on_grid else 0],
+        scores=table,
+        thresholds=tuple(proposal.threshold for proposal in proposals),
+    )

@@ -1,0 +1,70 @@
+"""The grid of alphas."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+
+from bolasso.core.arrays import Floats, read_only
+from bolasso.core.dataset import Dataset
+from bolasso.errors import SettingError
+from bolasso.fitting.refit import refit
+
+#: The default grid ends at this share of alpha_max. With p >= n, lower alphas only interpolate.
+DEPTH_TALL = 1e-3
+DEPTH_WIDE = 1e-2
+MAX_SIZE = 100_000
+
+
+def check_grid(alphas: object) -> int | Floats:
+    """A grid's size, or the grid itself in descending order."""
+    if isinstance(alphas, Integral) and not isinstance(alphas, bool) and int(alphas) >= 1:
+        if int(alphas) > MAX_SIZE:
+            raise SettingError(f"a grid has at most {MAX_SIZE:,} alphas.", ("alphas",))
+        return int(alphas)
+    try:
+        grid = np.array(alphas, dtype=float)
+    except (TypeError, ValueError):
+        grid = np.empty(0)
+    if grid.ndim != 1 or len(grid) == 0 or not (np.isfinite(grid) & (grid >= 0)).all():
+        raise SettingError(
+            "alphas must be the grid's size (a whole number from 1) or a list of finite numbers, "
+            f"none negative, not {alphas!r}.",
+            ("alphas",),
+        )
+    return np.sort(grid)[::-1].copy()
+
+
+def alpha_max(data: Dataset) -> float:
+    """The smallest alpha at which the Lasso selects no penalized variable."""
+    null = refit(data, data.unpenalized)
+    residual = data.y - data.loss.mean(null.linear_predictor(data.X))
+    if abs(residual).max() <= 8 * np.finfo(float).eps * abs(data.y).max():
+        return 0.0
+    if data.fit_intercept:
+        residual -= np.average(residual, weights=data.weights)
+    gradient = abs(data.X.T @ (data.weights * residual)) / data.n
+    penalized = data.penalty_factor > 0
+    largest = np.max(gradient[penalized] / data.penalty_factor[penalized], initial=0.0)
+    return float(largest / data.l1_ratio)
+
+
+def with_grid(data: Dataset, alphas: int | Floats, including: float | None = None) -> Dataset:
+    """`data` on the given grid, or on a geometric one of the given size from alpha_max.
+
+    The alpha `including` joins a given grid, and replaces its nearest point on a geometric one.
+    """
+    grid: Floats
+    if isinstance(alphas, int):
+        depth = DEPTH_TALL if data.n > data.n_usable else DEPTH_WIDE
+        # With nothing to explain, alpha_max is 0 and every grid gives the empty model.
+        grid = (alpha_max(data) or 1.0) * np.geomspace(1, depth, alphas)
+        if including is not None:
+            grid[np.argmin(abs(np.log(grid / including)))] = including
+    elif including is None or including in alphas:
+        grid = alphas.copy()
+    else:
+        grid = np.sort(np.append(alphas, including))[::-1].copy()
+    return replace(data, alphas=read_only(grid))

@@ -1,0 +1,141 @@
+"""The settings of one selection, checked and resolved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.base.criterion import Criterion
+from bolasso.base.resampler import Resampler
+from bolasso.base.rule import Rule
+from bolasso.base.solver import Solver
+from bolasso.core.arrays import Floats, Matrix
+from bolasso.core.dataset import Dataset
+from bolasso.core.objective import Loss, loss_named
+from bolasso.engine.grid import check_grid
+from bolasso.errors import SettingError
+from bolasso.plugins.component import Component
+from bolasso.plugins.specs import describe, resolve, within
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """Everything that decides a selection, apart from the data and the seed."""
+
+    resampler: Resampler
+    rule: Rule
+    solver: Solver
+    criterion: Criterion
+    #: A fixed alpha. The criterion then only chooses among the rule's candidates there.
+    alpha: float | None
+    alphas: int | Floats
+    n_replicates: int
+    standardize: bool
+    fit_intercept: bool
+    loss: Loss
+    l1_ratio: float
+    penalty_factor: Any
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        resampler: object,
+        rule: object,
+        solver: object,
+        n_replicates: object,
+        alpha: object,
+        alphas: object,
+        standardize: object,
+        fit_intercept: object,
+        loss: object = "squared",
+        l1_ratio: object = 1.0,
+        penalty_factor: object = None,
+    ) -> Method:
+        """Check settings as a user gives them. A SettingError's keys start with the setting."""
+        fixed = _fixed_alpha(alpha)
+        if n_replicates is True or not isinstance(n_replicates, Integral) or int(n_replicates) < 1:
+            raise SettingError(
+                f"n_replicates must be a whole number from 1, not {n_replicates!r}.",
+                ("n_replicates",),
+            )
+        return cls(
+            resampler=_component("resampler", Resampler, resampler),
+            rule=_component("rule", Rule, rule),
+            solver=_component("solver", Solver, solver),
+            criterion=_component("alpha", Criterion, alpha if fixed is None else "ebic"),
+            alpha=fixed,
+            alphas=check_grid(alphas),
+            n_replicates=int(n_replicates),
+            standardize=_flag("standardize", standardize),
+            fit_intercept=_flag("fit_intercept", fit_intercept),
+            loss=loss_named(loss),
+            l1_ratio=check_l1_ratio(l1_ratio),
+            penalty_factor=penalty_factor,
+        )
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        """The settings in plain values, from which `of` builds this method again."""
+        settings = {field.name: getattr(self, field.name) for field in fields(self)}
+        settings["alpha"] = self.alpha or settings["criterion"]
+        del settings["criterion"]
+        if self.penalty_factor is not None:
+            settings["penalty_factor"] = np.asarray(self.penalty_factor, dtype=float)
+        return dict(describe(settings | {"loss": self.loss.name}))
+
+    def check(self, data: Dataset) -> None:
+        """Raise if a component cannot be used on these data. Nothing is solved."""
+        with within("resampler"):
+            self.resampler.check_all(data)
+        with within("solver"), self.solver.blamed():
+            self.solver.check(data)
+        with within("alpha"), self.criterion.blamed():
+            self.criterion.check(data)
+        self.rule_for(data)
+
+    def rule_for(self, data: Dataset) -> Rule:
+        count = self.resampler.count(data, self.n_replicates)
+        with within("rule"), self.rule.blamed():
+            return self.rule.prepare(data, self.resampler, count)
+
+    def footprint(self, X: Matrix) -> int:
+        """Roughly the bytes that a selection takes beside X: its copies, the record and counts."""
+        n, p = X.shape
+        size = self.alphas if isinstance(self.alphas, int) else len(self.alphas)
+        copies = 24 * X.nnz if sparse.issparse(X) else 12 * n * p
+        record = self.n_replicates * size * (40 + 6 * min(n, p, 1000))
+        return int(copies + record + size * (28 * p + 16 * n))
+
+
+def check_l1_ratio(value: object) -> float:
+    if not isinstance(value, Real) or isinstance(value, bool) or not 0 < float(value) <= 1:
+        raise SettingError(f"l1_ratio must be above 0 and at most 1, not {value!r}.", ("l1_ratio",))
+    return float(value)
+
+
+def _component(key: str, kind: type[Component], spec: object) -> Any:
+    with within(key):
+        return resolve(kind, spec)
+
+
+def _fixed_alpha(alpha: object) -> float | None:
+    if not isinstance(alpha, Real):
+        return None
+    if isinstance(alpha, bool) or not 0 < float(alpha) < np.inf:
+        raise SettingError(
+            f'alpha must be a criterion, such as "ebic", or a number above 0, not {alpha!r}.',
+            ("alpha",),
+        )
+    return float(alpha)
+
+
+def _flag(key: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise SettingError(f"{key} must be true or false, not {value!r}.", (key,))
+    return bool(value)

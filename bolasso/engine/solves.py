@@ -1,0 +1,127 @@
+"""One selection from end to end: data, replicates, record, rule, criterion, refit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from bolasso.core import memory
+from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.dataset import Dataset
+from bolasso.core.record import Record
+from bolasso.core.streams import Streams
+from bolasso.core.threads import single_threaded_blas
+from bolasso.engine.choice import Choice, Rerun, choose
+from bolasso.engine.grid import with_grid
+from bolasso.engine.method import Method
+from bolasso.engine.preparation import prepare, subset
+from bolasso.engine.resampling import Resampled, Runner, resample
+from bolasso.fitting.refit import Refit, refit
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from bolasso.base.generator import Truth
+
+
+def dataset_for(
+    method: Method,
+    X: Matrix,
+    y: ArrayLike,
+    sample_weight: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
+    truth: Truth | None = None,
+) -> Dataset:
+    """The standardized data and the grid that `method` asks for. X must be finite."""
+    memory.require(
+        method.footprint(X),
+        f"a selection on {X.shape[0]:,} x {X.shape[1]:,} data",
+        "Use fewer replicates, alphas or columns.",
+    )
+    with single_threaded_blas():
+        data = prepare(
+            X,
+            y,
+            solver=method.solver,
+            loss=method.loss,
+            standardize=method.standardize,
+            fit_intercept=method.fit_intercept,
+            sample_weight=sample_weight,
+            groups=groups,
+            l1_ratio=method.l1_ratio,
+            penalty_factor=method.penalty_factor,
+        )
+        data, grid = replace(data, truth=truth), None
+        if isinstance(method.alphas, int):
+            grid = method.rule_for(data).grid(data, method.alphas)
+        return with_grid(data, method.alphas if grid is None else grid, method.alpha)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """What the engine found, on the standardized scale and without names."""
+
+    #: The estimator's parameters, in plain values.
+    settings: dict[str, Any]
+    seed: int
+    data: Dataset
+    record: Record
+    #: The share of replicates whose rows leave each column constant.
+    flat: Floats
+    choice: Choice
+    refit: Refit
+
+
+@dataclass(frozen=True, eq=False)
+class Solves:
+    """The replicates of one method, solved on first use.
+
+    Methods that differ from it in rule, in criterion or by fewer replicates read the same solves.
+    """
+
+    method: Method
+    data: Dataset
+    seed: int
+    runner: Runner
+
+    @cached_property
+    def _resampled(self) -> Resampled:
+        return self._solve(self.data, self.method)
+
+    def _solve(self, data: Dataset, method: Method) -> Resampled:
+        with single_threaded_blas():
+            streams = Streams(self.seed)
+            return resample(data, method.resampler, method.n_replicates, streams, self.runner)
+
+    def record(self, method: Method) -> Record:
+        method.check(self.data)
+        whole = self._resampled.record
+        count = method.resampler.count(self.data, method.n_replicates)
+        return whole if count >= whole.n_replicates else whole.first(count)
+
+    def select(self, method: Method) -> Selection:
+        def rerun(rows: Integers) -> tuple[Dataset, Record]:
+            part = subset(self.data, rows, method.standardize)
+            method.check(part)
+            return part, self._solve(part, method).record
+
+        resampled = Resampled(self.record(method), self._resampled.flat)
+        return conclude(method, self.data, resampled, self.seed, rerun)
+
+
+def conclude(
+    method: Method, data: Dataset, resampled: Resampled, seed: int, rerun: Rerun
+) -> Selection:
+    """From a record to a selection, with no new solve unless the criterion calls `rerun`."""
+    with single_threaded_blas():
+        choice = choose(data, resampled.record, method, seed, rerun)
+        return Selection(
+            settings=method.description,
+            seed=seed,
+            data=replace(data, truth=None),  # this leaves behind what the solver cached, too
+            record=resampled.record,
+            flat=resampled.flat,
+            choice=choice,
+            refit=refit(data, choice.columns),
+        )

@@ -1,0 +1,72 @@
+"""Identical columns. The Lasso cannot tell them apart, so one stands for each group."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.scaling import Scaling, column_sizes, squared_sums
+
+if TYPE_CHECKING:
+    from bolasso.core.dataset import Dataset
+
+#: Columns are twins if they differ, up to sign, by less than about this share of their norm.
+_TOLERANCE = 1e-12
+_PROBES = 4
+
+
+def merge_twins(X: Matrix, scaling: Scaling, penalty_factor: Floats, centre: bool) -> Scaling:
+    """Zero, in place, all but the least penalized and then earliest of each group of twins."""
+    groups = sorted(
+        tuple(sorted(group, key=lambda column: (penalty_factor[column], column)))
+        for group in _find(X, centre)
+    )
+    repeats = [column for group in groups for column in group[1:]]
+    factor = scaling.factor.copy()
+    factor[repeats] = 0
+    if sparse.issparse(X):
+        X.data *= np.repeat(factor != 0, np.diff(X.indptr))
+        X.eliminate_zeros()
+    else:
+        X[:, repeats] = 0
+    return replace(scaling, factor=factor, twins=tuple(groups))
+
+
+def _find(X: Matrix, centre: bool) -> list[list[int]]:
+    """Compare a few fixed random projections, sorted, in place of all pairs of columns."""
+    probes = np.random.default_rng(0).standard_normal((X.shape[0], _PROBES))
+    if centre:
+        probes -= probes.mean(axis=0)
+    sizes = column_sizes(X)
+    marks = X.T @ probes
+    marks *= np.sign(marks[:, :1])
+    order = np.flatnonzero(sizes)
+    order = order[np.argsort(marks[order, 0], kind="stable")]
+    close = np.diff(marks[order, 0]) <= _TOLERANCE * sizes[order[1:]]
+    edges = np.flatnonzero(np.diff(close, prepend=False, append=False))
+    groups = []
+    for start, stop in edges.reshape(-1, 2):
+        run = order[start : stop + 1]
+        while len(run) > 1:
+            same = abs(marks[run] - marks[run[0]]).max(axis=1) <= _TOLERANCE * sizes[run[0]]
+            if same.sum() > 1:
+                groups.append(run[same].tolist())
+            run = run[~same]
+    return groups
+
+
+def near_twins(data: Dataset, columns: Integers, least: float) -> list[Integers]:
+    """For each of `columns`, the others with at least this correlation, the closest first."""
+    X, weights = data.X, data.weights / data.n
+    chosen = X[:, columns].toarray() if sparse.issparse(X) else X[:, columns]
+    chosen = chosen - data.fit_intercept * (weights @ chosen)
+    variances = squared_sums(X, weights) - data.fit_intercept * (X.T @ weights) ** 2
+    sizes = np.sqrt(np.where(variances > 0, variances, np.inf))
+    correlations = abs(X.T @ (weights[:, None] * chosen)) / np.outer(sizes, sizes[columns])
+    correlations[columns, np.arange(len(columns))] = 0
+    found = [np.flatnonzero(row >= least) for row in correlations.T]
+    return [each[np.argsort(-row[each])] for each, row in zip(found, correlations.T, strict=True)]

@@ -1,0 +1,1 @@
+"""Unpenalized fits on given supports."""

@@ -1,0 +1,120 @@
+"""Unpenalized fits on candidate supports."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.threads import check_interrupt
+from bolasso.fitting.least_squares import LeastSquares
+from bolasso.fitting.likelihood import maximize
+
+if TYPE_CHECKING:
+    from bolasso.core.dataset import Dataset
+
+#: Residuals below this share of the response are rounding. All fits that exact count as equal.
+_EXACT = 1e-10
+#: The residuals of several candidates come from one product of at most this many cells.
+_CELLS = 2**22
+#: Where the likelihood has no maximum, coefficients get a normal prior with this standard
+#: deviation, per standard deviation of their column.
+PRIOR = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """The unpenalized fit on one support, on the standardized scale."""
+
+    support: Integers
+    coef: Floats
+    intercept: float
+    #: For the squared loss, the weighted residual sum of squares, which is kept above 0.
+    deviance: float
+    #: Whether the likelihood has no maximum, as when the classes are separated.
+    separated: bool = False
+
+    @property
+    def k(self) -> int:
+        """The number of variables."""
+        return len(self.support)
+
+    def linear_predictor(self, X: Matrix) -> Floats:
+        return np.asarray(X[:, self.support] @ self.coef + self.intercept)
+
+
+def refit_all(data: Dataset, supports: Sequence[Integers], predictive: bool = False) -> list[Refit]:
+    """Refit many supports, accurately enough to compare their deviances.
+
+    The coefficients of a separated fit are huge, unless it is to be `predictive`.
+    """
+    if data.loss.name != "squared":
+        return _likelihood_fits(data, supports, predictive)
+    problem = least_squares(data, np.unique(np.concatenate([np.empty(0, int), *supports])))
+    step = max(1, _CELLS // data.n)
+    fits = []
+    for start in range(0, len(supports), step):
+        part = supports[start : start + step]
+        coefs = np.empty((len(part), len(problem.columns)))
+        for coef, support in zip(coefs, part, strict=True):
+            check_interrupt()
+            coef[:] = problem.solve(support, problem.moments)
+        fits += _squared_fits(data, problem, part, coefs)
+    return fits
+
+
+def refit(data: Dataset, support: Integers) -> Refit:
+    """Refit one support. Iterative refinement wins back the digits that the Gram matrix costs."""
+    if data.loss.name != "squared":
+        return _likelihood_fits(data, [support], predictive=True)[0]
+    problem = least_squares(data, support)
+    coef = problem.solve(support, problem.moments)
+    for _ in range(2):
+        coef += problem.solve(support, problem.correlate(problem.residuals(coef[None])[0]))
+    return _squared_fits(data, problem, [support], coef[None])[0]
+
+
+def least_squares(data: Dataset, columns: Integers) -> LeastSquares:
+    X = data.X if len(columns) == data.p else data.X[:, columns]
+    return LeastSquares(X, columns, data.y, data.weights, data.fit_intercept)
+
+
+def smallest_deviance(data: Dataset) -> float:
+    """The residual sum of squares that rounding alone could leave."""
+    spread = abs(data.y - data.fit_intercept * data.y.mean()).max()
+    rounding = max(_EXACT * spread, 8 * np.finfo(float).eps * abs(data.y).max())
+    return float(max(data.n * rounding**2, 1e-300))
+
+
+def _squared_fits(
+    data: Dataset, problem: LeastSquares, supports: Sequence[Integers], coefs: Floats
+) -> list[Refit]:
+    # Squares of explicit residuals: the Gram form of the sum would cancel on good fits.
+    deviances = np.maximum(problem.residuals(coefs) ** 2 @ data.weights, smallest_deviance(data))
+    return [
+        Refit(
+            support,
+            coef[np.searchsorted(problem.columns, support)],
+            float(problem.y_mean - coef @ problem.means),
+            float(deviance),
+        )
+        for support, coef, deviance in zip(supports, coefs, deviances, strict=True)
+    ]
+
+
+def _likelihood_fits(data: Dataset, supports: Sequence[Integers], predictive: bool) -> list[Refit]:
+    """Each fit starts from the last one that had a maximum."""
+    fits, start, level = [], np.zeros(data.p), data.null_intercept
+    for support in supports:
+        fit = Refit(support, *maximize(data, support, start[support], level))
+        if not fit.separated:
+            start[:], level = 0, fit.intercept
+            start[support] = fit.coef
+        elif predictive:
+            coef, intercept, *_ = maximize(data, support, start[support], level, PRIOR)
+            fit = replace(fit, coef=coef, intercept=intercept)
+        fits.append(fit)
+    return fits

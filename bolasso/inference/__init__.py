@@ -1,0 +1,1 @@
+"""How sure each finding is: probabilities and signals."""

@@ -1,0 +1,1 @@
+"""Hooks, discovery, and building a component from its name."""

@@ -1,0 +1,64 @@
+"""The pluggy hooks through which every component, built in or not, is registered."""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from bolasso.plugins.component import Component
+
+PROJECT = "bolasso"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+#: The base class of what each hook returns.
+BASES = {
+    "bolasso_resamplers": "Resampler",
+    "bolasso_solvers": "Solver",
+    "bolasso_rules": "Rule",
+    "bolasso_criteria": "Criterion",
+    "bolasso_generators": "DataGenerator",
+    "bolasso_losses": "Loss",
+    "bolasso_metrics": "Metric",
+}
+
+
+@hookspec
+def bolasso_resamplers() -> Iterable[type[Component]]:
+    """Return the subclasses of Resampler that this plugin provides."""
+    raise NotImplementedError
+
+
+@hookspec
+def bolasso_solvers() -> Iterable[type[Component]]:
+    """Return the subclasses of Solver that this plugin provides."""
+    raise NotImplementedError
+
+
+@hookspec
+def bolasso_rules() -> Iterable[type[Component]]:
+    """Return the subclasses of Rule that this plugin provides."""
+    raise NotImplementedError
+
+
+@hookspec
+def bolasso_criteria() -> Iterable[type[Component]]:
+    """Return the subclasses of Criterion that this plugin provides."""
+    raise NotImplementedError
+
+
+@hookspec
+def bolasso_generators() -> Iterable[type[Component]]:
+    """Return the subclasses of DataGenerator that this plugin provides."""
+    raise NotImplementedError
+
+
+@hookspec
+def bolasso_losses() -> Iterable[type[Component]]:
+    """Return the subclasses of Loss that this plugin provides."""
+    raise NotImplementedError
+
+
+@hookspec
+def bolasso_metrics() -> Iterable[type[Component]]:
+    """Return the subclasses of Metric that this plugin provides."""
+    raise NotImplementedError

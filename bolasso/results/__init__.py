@@ -1,0 +1,1 @@
+"""A selection as users read it, and its file."""

@@ -1,0 +1,128 @@
+"""A result on disk. docs/results.md describes the format; a change to it needs a migration."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.base.rule import Proposal
+from bolasso.base.solver import Solver
+from bolasso.core.arrays import Matrix, read_only
+from bolasso.core.dataset import Dataset
+from bolasso.core.messages import Note
+from bolasso.core.objective import loss_named
+from bolasso.core.record import Record
+from bolasso.core.scaling import Scaling
+from bolasso.engine.choice import Choice
+from bolasso.errors import InputError
+from bolasso.files import check_format, read_archive, write_archive
+from bolasso.fitting.refit import Refit
+from bolasso.plugins.specs import resolve
+from bolasso.results.answer import Answer, Labels
+
+KIND, FORMAT = "bolasso result", 1
+
+#: The attributes that are stored as arrays, and those stored in the header, for each part.
+_ARRAYS = {
+    "data": ("X", "y", "weights", "alphas", "penalty_factor", "rows", "columns", "groups"),
+    "scaling": ("offset", "factor"),
+    "record": ("coef", "intercept", "violation", "certified"),
+    "choice": ("columns", "scores"),
+    "proposal": ("supports", "frequencies"),
+    "refit": ("support", "coef"),
+    "result": ("flat",),
+}
+_VALUES = {
+    "data": ("fit_intercept", "l1_ratio", "n_given"),
+    "scaling": ("twins",),
+    "choice": ("alpha_index", "thresholds"),
+    "proposal": ("threshold", "final", "pruned", "facts"),
+    "refit": ("intercept", "deviance", "separated"),
+    "result": ("settings", "seed"),
+}
+_SPARSE = {"csc": sparse.csc_array, "csr": sparse.csr_array}
+
+
+def save_result(result: Answer, path: Path) -> None:
+    parts = {
+        "data": result.data,
+        "scaling": result.data.scaling,
+        "record": result.record,
+        "choice": result.choice,
+        "proposal": result.choice.proposal,
+        "refit": result.refit,
+        "result": result,
+    }
+    header = {
+        "kind": KIND,
+        "format": FORMAT,
+        "bolasso": version("bolasso"),
+        "labels": asdict(result.labels),
+        "notes": [asdict(note) for note in result.notes],
+        **{
+            part: {key: getattr(parts[part], key) for key in keys} for part, keys in _VALUES.items()
+        },
+    }
+    arrays: dict[str, Any] = {}
+    for part, keys in _ARRAYS.items():
+        for key in keys:
+            arrays |= _flattened(f"{part}.{key}", getattr(parts[part], key))
+    write_archive(path, header, arrays)
+
+
+def _flattened(name: str, value: Matrix) -> dict[str, Any]:
+    if sparse.issparse(value):
+        pieces = ("data", "indices", "indptr", "shape", "format")
+        return {f"{name}.{piece}": np.asarray(getattr(value, piece)) for piece in pieces}
+    return {} if value is None else {name: value.astype(str) if value.dtype == object else value}
+
+
+def _restored(name: str, arrays: dict[str, Any]) -> Matrix:
+    if f"{name}.format" not in arrays:
+        return read_only(arrays[name]) if name in arrays else None
+    pieces = tuple(arrays[f"{name}.{piece}"] for piece in ("data", "indices", "indptr"))
+    matrix = _SPARSE[str(arrays[f"{name}.format"])](pieces, shape=tuple(arrays[f"{name}.shape"]))
+    matrix.check_format(full_check=True)
+    return matrix
+
+
+def read_result(path: Path) -> dict[str, Any]:
+    """The fields of the answer in this file."""
+    header, arrays = read_archive(path)
+    check_format(header, KIND, FORMAT, path)
+    try:
+        return _assembled(header, arrays)
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is damaged: {error!r}.") from None
+
+
+def _assembled(header: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
+    def fields(part: str, **more: Any) -> dict[str, Any]:
+        stored = {key: _restored(f"{part}.{key}", arrays) for key in _ARRAYS[part]}
+        return {**stored, **_tuples(header.get(part, {})), **more}
+
+    loss = loss_named(header["result"]["settings"]["loss"])
+    scaling = Scaling(**fields("scaling"))
+    data = Dataset(**fields("data", solver=resolve(Solver, "cd"), loss=loss, scaling=scaling))
+    labels = _tuples(header["labels"])
+    return dict(
+        **fields("result"),
+        labels=Labels(**{**labels, "notes": tuple(Note(**note) for note in labels["notes"])}),
+        data=data,
+        record=Record(**fields("record", alphas=data.alphas)),
+        choice=Choice(**fields("choice", proposal=Proposal(**fields("proposal")))),
+        refit=Refit(**fields("refit")),
+        notes=tuple(Note(**note) for note in header["notes"]),
+    )
+
+
+def _tuples(values: dict[str, Any]) -> dict[str, Any]:
+    def frozen(value: Any) -> Any:
+        return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+    return {key: frozen(value) for key, value in values.items()}

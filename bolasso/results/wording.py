@@ -1,0 +1,129 @@
+"""The sentences and numbers that the terminal, the report and the notebook share."""
+
+from __future__ import annotations
+
+from math import isnan
+from typing import Any
+
+import numpy as np
+
+from bolasso.errors import listing
+from bolasso.results.answer import Answer
+from bolasso.results.summary import Group, is_resampled, near_misses, variables
+
+_LISTED = 12
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def share(frequency: float) -> str:
+    """Two decimals, but 1.00 only for all replicates and 0.00 only for none."""
+    if isnan(frequency):
+        return "n/a"
+    if 0.99 < frequency < 1:
+        return "0.99"
+    return "<0.01" if 0 < frequency < 0.005 else f"{frequency:.2f}"
+
+
+def number(value: float) -> str:
+    """Four digits, and whole numbers in full up to a billion."""
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e9 else f"{value + 0.0:.4g}"
+
+
+def name_of(setting: Any) -> str:
+    """The name of a component, from its entry in `Result.settings`."""
+    return str(setting["name"] if isinstance(setting, dict) else setting)
+
+
+def headline(result: Answer) -> str:
+    offered = counted(len(result.names), "variable")
+    return f"{result.refit.k:,} of {offered} selected for {result.labels.target}"
+
+
+def task(result: Answer) -> str:
+    rows, target = counted(result.data.n, "row"), result.labels.target
+    if classes := result.labels.classes:
+        return (
+            f"Classification on {rows}, as {target} has two values: the model is for the log odds "
+            f'of "{classes[1]}" against "{classes[0]}".'
+        )
+    if result.data.loss.name == "poisson":
+        return f"Poisson regression on {rows}: the model is for the log of the mean of {target}."
+    return f"Linear regression on {rows}."
+
+
+def decision(result: Answer) -> str:
+    """Which alpha and threshold won, and what chose them."""
+    proposal, criterion = result.choice.proposal, result.settings["alpha"]
+    if result.choice.alpha_index is None:
+        return f"By the criterion {name_of(criterion)}, no candidate beat the empty model."
+    alpha, vote = f"alpha {number(result.alpha)}", _vote(result)
+    if proposal.final:
+        rule = name_of(result.settings["rule"])
+        return f"The {rule} rule followed the path down to {alpha}{vote}.{_facts(result)}"
+    if isinstance(criterion, dict):
+        return f"The criterion {name_of(criterion)} chose {alpha}{vote}.{_facts(result)}"
+    return f"The model is at the given {alpha}{vote}.{_facts(result)}"
+
+
+def _vote(result: Answer) -> str:
+    if not is_resampled(result):
+        return ", from a single fit"
+    replicates = counted(result.record.n_replicates, "replicate")
+    if result.threshold is None:
+        return f", with the {name_of(result.settings['rule'])} rule on {replicates}"
+    return f", with the threshold {result.threshold:.3g} on {replicates}"
+
+
+def _facts(result: Answer) -> str:
+    facts = result.choice.proposal.facts
+    if facts.keys() == {"q", "pfer"}:
+        return (
+            f" Each replicate votes for at most {counted(int(facts['q']), 'variable')} (q), "
+            f"which bounds the expected number of false selections by {facts['pfer']:.3g} (pfer)."
+        )
+    listed = ", ".join(f"{key} = {number(value)}" for key, value in facts.items())
+    return f" The rule found {listed}." if facts else ""
+
+
+def comparisons(result: Answer) -> dict[str, str]:
+    """What came close, and what the paper's rule and the plain Lasso hold at the same alpha."""
+    if not is_resampled(result) or result.choice.alpha_index is None:
+        return {}
+    misses = variables(result, near_misses(result))
+    return {
+        "Near misses": ", ".join(f"{m.name} ({share(m.frequency)})" for m in misses) or "none",
+        "Strict intersection at this alpha": _compared(result.intersection, result.selected),
+        "Plain Lasso at this alpha": _compared(result.lasso, result.selected),
+    }
+
+
+def _compared(names: list[str], selected: list[str]) -> str:
+    """A short model in full, and a long one by how it differs from the selection."""
+    if len(names) <= _LISTED:
+        return ", ".join(names) or "empty"
+    held, chosen = set(names), set(selected)
+    changes = {
+        "without": [name for name in selected if name not in held],
+        "plus": [name for name in names if name not in chosen],
+    }
+    parts = [f"; {word} {listing(some, _LISTED)}" for word, some in changes.items() if some]
+    return f"{counted(len(names), 'variable')}: those selected{''.join(parts)}"
+
+
+def group_heading(group: Group) -> str:
+    """The line above a column's indicators. A column that gave one variable needs none."""
+    return f"{group.source} ({len(group.variables)} of {group.size:,})" if group.size > 1 else ""
+
+
+def unscored(result: Answer) -> str:
+    """Why there is no criterion's curve, or nothing if there is one."""
+    if np.isfinite(result.choice.scores).any():
+        return ""
+    if result.choice.proposal.final:
+        return "No criterion was needed: the rule gives one answer."
+    if not isinstance(result.settings["alpha"], dict):
+        return "No criterion was needed: alpha was given."
+    return "Every candidate had too many variables to be scored."

@@ -1,0 +1,114 @@
+"""The public result: an answer that can be read again, saved and shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import numpy as np
+
+from bolasso.base.resampler import Resampler
+from bolasso.checks.notes import notes_on
+from bolasso.core.arrays import Integers
+from bolasso.core.messages import Note
+from bolasso.core.threads import single_threaded_blas
+from bolasso.engine.method import Method
+from bolasso.engine.resampling import Resampled
+from bolasso.engine.solves import Selection, conclude
+from bolasso.errors import InputError
+from bolasso.plugins.specs import Spec, resolve
+from bolasso.results.answer import Answer, Labels
+from bolasso.results.storage import read_result, save_result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Answer):
+    """A selection, with the standardized data and the record that it was read from."""
+
+    def reselect(
+        self,
+        rule: Spec | None = None,
+        *,
+        threshold: float | None = None,
+        alpha: Spec | float | None = None,
+        n_replicates: int | None = None,
+    ) -> Result:
+        """The result under another rule, threshold, criterion or fewer replicates.
+
+        Nothing is solved, so a numeric `alpha` must be on the grid, and "cv" cannot be used.
+        """
+        if threshold is not None:
+            if rule is not None:
+                raise InputError("give a rule or a threshold, not both.")
+            rule = {"name": "threshold", "threshold": threshold}
+        if isinstance(alpha, Real):
+            alpha = _on_grid(self, float(alpha))
+        record = self.record if n_replicates is None else self.record.first(n_replicates)
+        given = {"rule": rule, "alpha": alpha, "n_replicates": n_replicates}
+        changes = {key: value for key, value in given.items() if value is not None}
+        solved = {"resampler": _resampler(self), "solver": self.data.solver}
+        method = Method.of(**{**self.settings, **changes, **solved})
+        found = conclude(method, self.data, Resampled(record, self.flat), self.seed, _refuse)
+        settings = self.settings | {key: method.description[key] for key in changes}
+        return replace(result_of(found, method, self.labels), settings=settings)
+
+    def table(self, quantiles: tuple[float, ...] = (0.025, 0.5, 0.975)) -> pd.DataFrame:
+        """One row per variable, at the winning alpha.
+
+        The quantiles describe the replicates' shrunken Lasso coefficients. They are not
+        confidence intervals: they ignore both the shrinkage and the selection.
+        """
+        from bolasso.results.summary import variable_table
+
+        return variable_table(self, quantiles)
+
+    def save(self, path: str | Path) -> None:
+        """Write the result, data included, to one .npz file that `load_result` reads."""
+        save_result(self, Path(path))
+
+    def _repr_html_(self) -> str:
+        from bolasso.report.pages import notebook_display
+
+        return notebook_display(self)
+
+
+def result_of(selection: Selection, method: Method, labels: Labels) -> Result:
+    """The selection with its names and its notes. Nothing is raised as a warning here."""
+    result = Result(labels, **vars(selection))
+    with single_threaded_blas():
+        notes = notes_on(result)
+    caveat = method.criterion.caveat(selection.data, method.resampler.ordered)
+    if caveat is not None and np.isfinite(selection.choice.scores).any():
+        notes += (Note(caveat, "warning"),)
+    return replace(result, notes=notes)
+
+
+def load_result(path: str | Path) -> Result:
+    """Read a result that `Result.save` wrote. No plugin that made it needs to be installed."""
+    return Result(**read_result(Path(path)))
+
+
+def _resampler(result: Result) -> Resampler:
+    """The scheme, for a rule that asks about it. Its plugin need not be at hand any more."""
+    try:
+        return resolve(Resampler, result.settings["resampler"])
+    except InputError:
+        return Resampler()
+
+
+def _on_grid(result: Result, alpha: float) -> float:
+    nearest = float(result.alphas[np.argmin(abs(result.alphas - alpha))])
+    if not np.isclose(nearest, alpha, rtol=1e-9, atol=0):
+        raise InputError(f"alpha {alpha!r} is not on the grid. The nearest is {nearest!r}.")
+    return nearest
+
+
+def _refuse(rows: Integers) -> NoReturn:
+    raise InputError(
+        'this criterion needs new solves. Fit again, or give another, such as alpha="ebic".'
+    )
