@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+import shutil
 import uuid
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -23,11 +24,17 @@ _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A path to write to, which replaces `path` once the block has succeeded."""
-    partial = path.with_name(f"{PARTIAL}{uuid.uuid4().hex[:8]}{path.suffix}")
+    """A path to write to, which replaces `path` once the block has succeeded.
+
+    A file that is there keeps its permissions, and a link keeps pointing to its file.
+    """
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f"{PARTIAL}{uuid.uuid4().hex[:8]}{path.suffix}")
     try:
+        if target.is_file():  # private content must not be readable even while it is written
+            partial.touch(0o600)
         yield partial
-        move(partial, path)
+        move(partial, target)
     except OSError as error:
         if error.errno is None or str(error.filename or partial) != str(partial):
             raise
@@ -41,6 +48,8 @@ def move(source: Path, target: Path) -> None:
     """Replace `target` in one step, once the content is on the disk."""
     with source.open("r+b") as file:
         os.fsync(file.fileno())
+    with suppress(FileNotFoundError):
+        shutil.copymode(target, source)
     source.replace(target)
 
 
