@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
@@ -10,7 +11,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 import scipy.linalg  # noqa: F401  (loads scipy's BLAS, so that the controller finds it)
-from joblib import effective_n_jobs
+from joblib import cpu_count, effective_n_jobs
 from threadpoolctl import ThreadpoolController
 
 from bolasso.errors import SettingError
@@ -37,7 +38,11 @@ def thread_count(n_jobs: object) -> int:
         raise SettingError(
             f"n_jobs must be None or a whole number other than 0, not {n_jobs!r}.", ("n_jobs",)
         )
-    return int(effective_n_jobs(n_jobs))
+    if n_jobs is None:
+        return int(effective_n_jobs(None))
+    # joblib's own count is for processes, which a daemon cannot start.
+    count = operator.index(n_jobs)
+    return count if count > 0 else max(int(cpu_count()) + 1 + count, 1)
 
 
 def in_order(

@@ -195,12 +195,12 @@ def _components(plugin: object) -> list[type[Component]]:
 
 
 def _implemented(manager: pluggy.PluginManager, plugin: object) -> set[str]:
-    """The hooks of a plugin. One that is misspelt or lacks its decorator is an error."""
+    """The hooks of a plugin. An unknown one must be optional, and none may lack its decorator."""
     implemented = set()
     for name in dir(plugin):
         if (options := manager.parse_hookimpl_opts(plugin, name)) is not None:
             hook = options.get("specname") or name
-            if hook not in _HOOKS:
+            if hook not in _HOOKS and not options.get("optionalhook"):
                 hint = _nearest_hook(hook) or f"Choose from: {', '.join(_HOOKS)}."
                 raise PluginError(f'unknown hook "{hook}". {hint}')
             implemented.add(hook)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 import json
 import sys
@@ -181,6 +182,29 @@ def resolve(kind: type[C] | Any, spec: object) -> C:
     with within("name"):
         component: type[C] = installed().find(kind, spec["name"])
     return build(component, {key: value for key, value in spec.items() if key != "name"})
+
+
+def with_argument(spec: Any, path: str, value: object) -> Any:
+    """A copy of `spec` with one parameter set. As in scikit-learn, "inner__size" is nested."""
+    if hasattr(spec, "set_params"):
+        return copy.deepcopy(spec).set_params(**{path: value})
+    key, _, rest = path.partition("__")
+    if isinstance(spec, Component):
+        arguments = arguments_of(spec)
+    elif isinstance(spec, str | Mapping):
+        arguments = {"name": spec} if isinstance(spec, str) else dict(spec)
+    else:
+        raise SettingError(f'cannot set "{path}" of {spec!r}, which is no component.', (key,))
+    if rest:
+        inner = arguments[key] if key in arguments else _default_of(arguments.get("name"), key)
+        value = with_argument(inner, rest, value)
+    arguments[key] = value
+    return build(type(spec), arguments) if isinstance(spec, Component) else arguments
+
+
+def _default_of(name: object, key: str) -> Any:
+    named = (parameters(each.component) for each in installed().entries if each.key[1] == name)
+    return next((known[key].default for known in named if key in known), None)
 
 
 def build(component: type[C], given: Mapping[str, Any]) -> C:

@@ -1,12 +1,14 @@
+import multiprocessing
 import signal
 import subprocess
 import sys
 import time
 
 import pytest
+from joblib import cpu_count
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from bolasso.core.threads import single_threaded_blas
+from bolasso.core.threads import single_threaded_blas, thread_count
 
 ENDLESS = """
 import sys
@@ -54,3 +56,9 @@ def test_the_blas_limit_outlasts_an_overlapping_fit():
             first.__exit__(None, None, None)
             assert threads() == {1}
         assert threads() == {2}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_daemon_process_gets_the_threads_that_it_asks_for(monkeypatch):
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
+    assert (thread_count(4), thread_count(-1), thread_count(-1000)) == (4, cpu_count(), 1)

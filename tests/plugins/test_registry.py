@@ -194,3 +194,8 @@ def test_register_refuses_and_changes_nothing(plugins, component, cause):
     with pytest.raises(PluginError, match=cause):
         bolasso.register(component)
     assert plugins.entries == before
+
+
+def test_an_optional_hook_may_be_unknown(install):
+    install(HOOKED + "@bolasso.hookimpl(optionalhook=True)\ndef bolasso_plots(style): return []\n")
+    assert len(entries_named("mine")) == 1
