@@ -1,4 +1,4 @@
-"""`read_table` on a clean CSV file, beside `pandas.read_csv`, in one run."""
+"""`read_source` on a clean CSV file, beside `pandas.read_csv`, in one run."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +9,7 @@ import click
 import numpy as np
 import pandas as pd
 
-from bolasso.tables.reader import read_table
+from bolasso.tables.reader import read_source
 from bolasso.tables.source import TableSource
 
 TARGET = 1.5
@@ -38,7 +38,7 @@ def best_times(path: Path, repeats: int) -> tuple[float, float]:
     """The best times of pandas and of the reader, which take turns."""
     source = TableSource(file=path.name, target="x0")
     times = [
-        (seconds(lambda: pd.read_csv(path)), seconds(lambda: read_table(source, path.parent)))
+        (seconds(lambda: pd.read_csv(path)), seconds(lambda: read_source(source, path.parent)))
         for _ in range(repeats)
     ]
     return min(theirs for theirs, _ in times), min(ours for _, ours in times)
@@ -51,7 +51,7 @@ def best_times(path: Path, repeats: int) -> tuple[float, float]:
 def main(kinds: tuple[str, ...], megabytes: int, repeats: int) -> None:
     """Time the table reader against pandas, on the KINDS of file (by default, all)."""
     click.echo(f"pandas {pd.__version__}; the target is a ratio of at most {TARGET}\n")
-    click.echo("| File | MB | pandas.read_csv, s | read_table, s | Ratio |\n" + "| --- " * 5 + "|")
+    click.echo("| File | MB | pandas.read_csv, s | read_source, s | Ratio |\n" + "| --- " * 5 + "|")
     with TemporaryDirectory() as folder:
         path = Path(folder) / "clean.csv"
         for kind in kinds or KINDS:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from bolasso.experiments.stored import load_experiment as load_experiment
     from bolasso.plugins.hooks import hookimpl as hookimpl
     from bolasso.plugins.registry import register as register
+    from bolasso.tables.reader import read_table as read_table
     from bolasso.workflow.result import Result as Result
     from bolasso.workflow.result import load_result as load_result
 
@@ -52,6 +53,7 @@ _HOMES = {
     "lasso_path": "engine.path",
     "load_experiment": "experiments.stored",
     "load_result": "workflow.result",
+    "read_table": "tables.reader",
     "register": "plugins.registry",
     "run_experiment": "experiments.running",
 }

@@ -15,7 +15,7 @@ from bolasso.core.messages import Note
 from bolasso.errors import InputError
 from bolasso.experiments import yaml_text
 from bolasso.experiments.document import Document
-from bolasso.tables.content import drain
+from bolasso.tables.formats.unpacking import drain
 from bolasso.tables.source import TableSource
 
 LABEL = "Bolasso"

@@ -44,5 +44,5 @@ def require(n_bytes: int, what: str, remedy: str = "") -> None:
     if n_bytes > _NEGLIGIBLE and n_bytes > (free := available()):
         raise InputError(
             f"{what} needs about {n_bytes / 2**30:,.1f} GiB of memory, and "
-            f"{free / 2**30:,.1f} GiB is available. {remedy}".rstrip()
+            f"{free / 2**30:,.1f} GiB is available." + (remedy and " " + remedy)
         )

@@ -22,7 +22,7 @@ from bolasso.experiments.config import Data
 from bolasso.plugins.registry import installed
 from bolasso.plugins.specs import describe, parameters, resolve, within
 from bolasso.results.answer import Labels
-from bolasso.tables.reader import from_frame, read_table
+from bolasso.tables.reader import from_frame, read_source
 from bolasso.tables.source import TableSource
 from bolasso.tables.table import Table
 
@@ -136,7 +136,7 @@ def load_table(data: Data, folder: Path, standard_input: bytes | None) -> Table 
             raise SettingError("a file name cannot hold a null character. Remove it.", (key,))
     if data.file is not None:
         content = standard_input if data.file == "-" else None
-        return read_table(TableSource(**options), folder, content)
+        return read_source(TableSource(**options), folder, content)
     if data.dataset is not None:
         unscaled = {"scaled": False} if data.dataset == "diabetes" else {}
         frame = getattr(datasets, f"load_{data.dataset}")(as_frame=True, **unscaled).frame

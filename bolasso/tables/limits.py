@@ -45,6 +45,6 @@ def check_shape(n: int, p: int, origin: str, stored: int | None = None, remedy: 
         (cells, MAX_CELLS, "cells"),
     ):
         if count > limit:
-            raise InputError(f"{origin} has {count:,} {unit}; the limit is {limit:,}. {remedy}")
+            raise InputError(f"{origin} has {count:,} {unit}; the limit is {limit:,}. " + remedy)
     # The cells as read, and the design that is taken from them.
     memory.require(2 * cells * (8 if stored is None else 12), origin, remedy)

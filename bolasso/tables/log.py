@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bolasso.core.messages import Note
+from bolasso.core.messages import Message, Note, setting
 from bolasso.errors import listing
 
 
@@ -21,6 +21,11 @@ class Log:
     def left_out(self, names: Sequence[str], reason: str) -> None:
         if names:
             self.info(f"Left out {counted(len(names), 'column')} {reason}: {listing(names)}.")
+
+
+def option(key: str) -> Message:
+    """The words for one of the reader's options, which each interface spells in its own way."""
+    return "the option " + setting(key)
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,9 +2,13 @@
 
 import codecs
 import string
-from typing import Literal
+from os import PathLike, fspath
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from bolasso.core.messages import setting
+from bolasso.errors import SettingError, suggestion
 
 _SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "space": " ", "tab": "\t", "\\t": "\t"}
 
@@ -84,3 +88,21 @@ class TableSource(BaseModel):
         except (LookupError, ValueError):
             raise ValueError(f'"{given}" is no text encoding; try "utf-8" or "cp1252"') from None
         return given
+
+
+def source_of(file: str, **options: Any) -> TableSource:
+    """The source with these keyword arguments. One item may stand for a list."""
+    for key, value in options.items():
+        if key not in TableSource.model_fields:
+            hint = suggestion(key, TableSource.model_fields)
+            raise SettingError(f'The reader has no option "{key}". {hint}', (key,))
+        if isinstance(value, PathLike):
+            options[key] = fspath(value)
+        elif TableSource.model_fields[key].default == [] and isinstance(value, str | int | float):
+            options[key] = [value]
+    try:
+        return TableSource(file=file, **{k: v for k, v in options.items() if v is not None})
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = first["msg"].removeprefix("Value error, ")
+        raise SettingError(setting(str(first["loc"][0])) + f": {cause}.", first["loc"]) from None

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bolasso.errors import InputError
-from bolasso.tables.reader import read_table
+from bolasso.tables.reader import read_source
 from bolasso.tables.source import TableSource
 
 
@@ -14,7 +14,7 @@ def read(tmp_path):
 
     def read(content, file="t.csv", **options):
         (tmp_path / file).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(TableSource(**{"file": file, "target": "y", **options}), tmp_path)
+        return read_source(TableSource(**{"file": file, "target": "y", **options}), tmp_path)
 
     return read
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from bolasso.errors import InputError
-from bolasso.tables.reader import from_frame, read_table
+from bolasso.tables.reader import from_frame, read_source
 from bolasso.tables.source import TableSource
 
 FLOATS = st.floats(-1e300, 1e300)
@@ -15,7 +15,7 @@ CELLS = ["1", "2.5", "-3", "1,5", "1.234", "", " ", "NA", "u", "v", '"', "inf", 
 
 
 def read(data, **options):
-    return read_table(TableSource(file="-", **options), Path(), data)
+    return read_source(TableSource(file="-", **options), Path(), data)
 
 
 @given(

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from bolasso.tables.reader import read_table
+from bolasso.tables.reader import read_source
 from bolasso.tables.source import TableSource
 
 
 def read(folder, file, target, *drop):
-    return read_table(TableSource(file=file, target=target, drop=list(drop)), folder)
+    return read_source(TableSource(file=file, target=target, drop=list(drop)), folder)
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from bolasso.core.messages import setting
 from bolasso.errors import SettingError, listing
-from bolasso.tables.grid import Grid
-from bolasso.tables.names import Finder, Keys
+from bolasso.tables.cells import Cells
+from bolasso.tables.layout.names import Finder, Keys
+from bolasso.tables.log import option
 from bolasso.tables.source import TableSource
 
 
@@ -31,9 +33,9 @@ class Roles:
         return self.keep | self.categorical | self.numeric
 
 
-def assign(grid: Grid, source: TableSource) -> Roles:
-    finder = Finder(grid.names, grid.origin)
-    target = _target(grid, source, finder)
+def assign(cells: Cells, source: TableSource) -> Roles:
+    finder = Finder(cells.names, cells.origin)
+    target = _target(cells, source, finder)
     uses = _Claims(finder, {target: "target"})
     readings = _Claims(finder, {})
     return Roles(
@@ -54,35 +56,41 @@ class _Claims:
     finder: Finder
     options: dict[int, str]
 
-    def one(self, option: str, name: str | None) -> int | None:
-        return None if name is None else self._claim(self.finder.one(name, (option,)), (option,))
+    def one(self, key: str, name: str | None) -> int | None:
+        return None if name is None else self._claim(self.finder.one(name, (key,)), (key,))
 
-    def several(self, option: str, names: list[str]) -> frozenset[int]:
+    def several(self, key: str, names: list[str]) -> frozenset[int]:
         return frozenset(
-            self._claim(column, (option, index))
+            self._claim(column, (key, index))
             for index, name in enumerate(names)
-            for column in self.finder.several(name, (option, index))
+            for column in self.finder.several(name, (key, index))
         )
 
     def _claim(self, column: int, keys: Keys) -> int:
-        option = str(keys[0])
-        other = self.options.setdefault(column, option)
-        if other != option and not (option == "drop" and other in ("weights", "groups")):
+        key = str(keys[0])
+        other = self.options.setdefault(column, key)
+        if other != key and not (key == "drop" and other in ("weights", "groups")):
             raise SettingError(
-                f'The column "{self.finder.names[column]}" is in both "{other}" and "{option}". '
-                "Remove it from one.",
+                f'The column "{self.finder.names[column]}" is in both '
+                + setting(other)
+                + " and "
+                + setting(key)
+                + ". Remove it from one.",
                 keys,
             )
         return column
 
 
-def _target(grid: Grid, source: TableSource, finder: Finder) -> int:
-    if grid.target is not None and (source.target is None or source.response_file):
-        return grid.target
+def _target(cells: Cells, source: TableSource, finder: Finder) -> int:
+    if cells.target is not None and (source.target is None or source.response_file):
+        return cells.target
     if source.target is None:
         raise SettingError(
-            f'Set the option "target" to the column of {grid.origin} to predict '
-            f'({listing(grid.names)}), or "response_file" to a file that holds it.',
+            "Set "
+            + option("target")
+            + f" to the column of {cells.origin} to predict ({listing(cells.names)}), or "
+            + setting("response_file")
+            + " to a file that holds it.",
             ("target",),
         )
     return finder.one(source.target, ("target",))

@@ -1,4 +1,4 @@
-"""Reading npy, npz and Matrix Market files into a Grid. Nothing is ever unpickled."""
+"""Reading npy, npz and Matrix Market files into Cells. Nothing is ever unpickled."""
 
 from io import BytesIO
 from math import prod
@@ -10,20 +10,21 @@ from numpy.lib import format as npy
 from scipy import io, sparse
 
 from bolasso.errors import InputError, listing
-from bolasso.tables import content, limits
-from bolasso.tables.decoding import refuse_binary
-from bolasso.tables.frames import frame_grid
-from bolasso.tables.grid import Grid
+from bolasso.tables import limits
+from bolasso.tables.cells import Cells
+from bolasso.tables.formats.frames import frame_cells
+from bolasso.tables.formats.libraries import damage
+from bolasso.tables.formats.text.charsets import refuse_binary
 
 
-def read_npy(data: bytes, origin: str) -> Grid:
-    with content.damage(origin, "an npy file"):
-        return _grid(_array(BytesIO(data), origin), origin)
+def read_npy(data: bytes, origin: str) -> Cells:
+    with damage(origin, "an npy file"):
+        return _cells(_array(BytesIO(data), origin), origin)
 
 
-def read_npz(data: bytes, origin: str) -> Grid:
+def read_npz(data: bytes, origin: str) -> Cells:
     """A matrix from scipy.sparse.save_npz, a single array, or the two arrays X and y."""
-    with content.damage(origin, "an npz file"), np.load(BytesIO(data)) as archive:
+    with damage(origin, "an npz file"), np.load(BytesIO(data)) as archive:
         arrays = {
             name.removesuffix(".npy"): _array(archive.zip.open(name), origin)
             for name in archive.zip.namelist()
@@ -32,25 +33,25 @@ def read_npz(data: bytes, origin: str) -> Grid:
             n, p = map(int, arrays["shape"])
             limits.check_shape(n, p, origin, stored=arrays["data"].size)
             del arrays
-            return _grid(sparse.load_npz(BytesIO(data)), origin)
+            return _cells(sparse.load_npz(BytesIO(data)), origin)
         if len(arrays) == 1:
-            return _grid(arrays.popitem()[1], origin)
+            return _cells(arrays.popitem()[1], origin)
         lowered = {name.lower(): array for name, array in arrays.items()}
         if lowered.keys() == {"x", "y"}:
-            return _joined(_grid(lowered["x"], origin), lowered["y"])
+            return _joined(_cells(lowered["x"], origin), lowered["y"])
     raise InputError(
         f"{origin} holds the arrays {listing(arrays)}. Save the design alone, or as X beside y."
     )
 
 
-def read_market(data: bytes, origin: str) -> Grid:
+def read_market(data: bytes, origin: str) -> Cells:
     refuse_binary(data, origin)  # scipy's parser crashes on a zero byte
-    with content.damage(origin, "a Matrix Market file"):
+    with damage(origin, "a Matrix Market file"):
         n, p, entries, form, _, _ = io.mminfo(BytesIO(data))
         limits.check_shape(n, p, origin, stored=entries if form == "coordinate" else None)
         if not n * p:
             raise InputError(f"{origin} has no rows of data.")
-        return _grid(io.mmread(BytesIO(data + b"\n")), origin)
+        return _cells(io.mmread(BytesIO(data + b"\n")), origin)
 
 
 def _array(stream: Any, origin: str) -> Any:
@@ -68,22 +69,22 @@ def _array(stream: Any, origin: str) -> Any:
     return npy.read_array(stream, allow_pickle=False)
 
 
-def _grid(matrix: Any, origin: str) -> Grid:
+def _cells(matrix: Any, origin: str) -> Cells:
     if matrix.dtype.names and matrix.ndim == 1:
-        return frame_grid(pd.DataFrame(matrix), origin)
+        return frame_cells(pd.DataFrame(matrix), origin)
     if matrix.ndim not in (1, 2) or matrix.dtype.kind not in "fiubUS":
         raise InputError(
             f"{origin} holds an array of shape {matrix.shape} and type {matrix.dtype}. "
             "Save real numbers, with one row per observation."
         )
     if sparse.issparse(matrix):
-        return Grid(origin, [""] * matrix.shape[1], _canonical(matrix))
+        return Cells(origin, [""] * matrix.shape[1], _canonical(matrix))
     matrix = matrix[:, None] if matrix.ndim == 1 else matrix
     n, p = matrix.shape
     limits.check_shape(n, p, origin)
     if matrix.dtype.kind in "US":
-        return frame_grid(pd.DataFrame(matrix.astype(str), columns=[""] * p), origin)
-    return Grid(origin, [""] * p, np.asfortranarray(matrix, dtype=float))
+        return frame_cells(pd.DataFrame(matrix.astype(str), columns=[""] * p), origin)
+    return Cells(origin, [""] * p, np.asfortranarray(matrix, dtype=float))
 
 
 def _canonical(matrix: Any) -> Any:
@@ -94,8 +95,8 @@ def _canonical(matrix: Any) -> Any:
     return matrix
 
 
-def _joined(design: Grid, y: Any) -> Grid:
-    response = _grid(y, design.origin)
+def _joined(design: Cells, y: Any) -> Cells:
+    response = _cells(y, design.origin)
     if response.numbers.shape != (design.n, 1):
         raise InputError(
             f"{design.origin}: y has shape {y.shape}, but X has {design.n:,} rows. "

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from bolasso.core.arrays import Floats
+from bolasso.core.messages import setting
 from bolasso.errors import InputError, listing
-from bolasso.tables.cells import is_date, is_mark, tidy
-from bolasso.tables.columns import Columns, Reading
-from bolasso.tables.grid import Text
-from bolasso.tables.log import Log
+from bolasso.tables.cells import Text
+from bolasso.tables.layout.columns import Columns, Reading
+from bolasso.tables.layout.roles import Roles
+from bolasso.tables.log import Log, option
 from bolasso.tables.numerals import parse
-from bolasso.tables.roles import Roles
+from bolasso.tables.spelling import is_date, is_mark, tidy
 
 #: Up to this many distinct values, a column can well be a set of categories.
 _FEW = 10
@@ -29,18 +30,18 @@ class Kinds:
 
 
 def sort_columns(columns: Columns, roles: Roles, log: Log) -> Kinds:
-    """Sort the text columns, and write those that hold numbers into the grid's matrix."""
-    grid, kinds, mixed = columns.grid, Kinds(), list[str]()
+    """Sort the text columns, and write those that hold numbers into the cells' matrix."""
+    cells, kinds, mixed = columns.cells, Kinds(), list[str]()
     aside, vouched = roles.set_aside, roles.vouched
-    for column in sorted((grid.texts.keys() | roles.categorical) - aside):
+    for column in sorted((cells.texts.keys() | roles.categorical) - aside):
         if column in roles.numeric:
-            grid.numbers[:, column] = _forced(columns, column)
-        elif column in roles.categorical or column in grid.categories:
+            cells.numbers[:, column] = _forced(columns, column)
+        elif column in roles.categorical or column in cells.categories:
             kinds.categories[column] = columns.labels(column)
-        elif column not in vouched and (reason := _at_a_glance(grid.texts[column])):
+        elif column not in vouched and (reason := _at_a_glance(cells.texts[column])):
             kinds.left_out[column] = reason
         elif not (reading := columns.read(column)).is_word.any() and _is_numeric(reading):
-            grid.numbers[:, column] = columns.accept(column, reading)
+            cells.numbers[:, column] = columns.accept(column, reading)
         else:
             if reading.mostly_numbers:
                 mixed.append(_check_mixture(columns, column, reading))
@@ -51,10 +52,10 @@ def sort_columns(columns: Columns, roles: Roles, log: Log) -> Kinds:
     if mixed:
         log.warn(
             f"Numbers mixed with words were read as text: {listing(mixed, limit=3)}. To count the "
-            'words as missing, add the column to the option "numeric".'
+            "words as missing, add the column to " + option("numeric") + "."
         )
     for reason in (_IDENTIFIERS, _DATES):
-        log.left_out([grid.names[j] for j, why in kinds.left_out.items() if why == reason], reason)
+        log.left_out([cells.names[j] for j, why in kinds.left_out.items() if why == reason], reason)
     return kinds
 
 
@@ -67,7 +68,7 @@ def _forced(columns: Columns, column: int) -> Floats:
     if reading.is_word.any() and not reading.is_number.any():
         raise InputError(
             f"{columns.first_word(column, reading)}, nor is any other cell of the column. "
-            'Remove it from the option "numeric".'
+            "Remove it from " + option("numeric") + "."
         )
     return columns.accept(column, reading)
 
@@ -106,8 +107,12 @@ def _check_mixture(columns: Columns, column: int, reading: Reading) -> str:
     codes = len(words) > _FEW and words.sum() > 0.1 * counts.sum() and _seldom_repeats(text)
     if (grades or codes) and not _are_misread(reading):
         row = int(reading.words.argmax())
-        return f'{columns.grid.names[column]} ("{text.cell(row)[:40]}", {columns.grid.place(row)})'
-    raise columns.stray(column, reading, ', or to "categorical" or "drop"')
+        return (
+            f'{columns.cells.names[column]} ("{text.cell(row)[:40]}", {columns.cells.place(row)})'
+        )
+    raise columns.stray(
+        column, reading, ", or to " + setting("categorical") + " or " + setting("drop")
+    )
 
 
 def _are_misread(reading: Reading) -> bool:

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from bolasso.core.arrays import Floats, Mask
 from bolasso.errors import InputError, listing
-from bolasso.tables.cells import is_mark, spelled
-from bolasso.tables.columns import Columns
-from bolasso.tables.grid import Grid, Text
+from bolasso.tables.cells import Cells, Text
+from bolasso.tables.layout.columns import Columns
+from bolasso.tables.layout.roles import Roles
 from bolasso.tables.log import Log, quoted
-from bolasso.tables.roles import Roles
+from bolasso.tables.spelling import is_mark, spelled
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,40 +55,40 @@ class Response:
 
 def read_response(columns: Columns, roles: Roles, log: Log) -> Response:
     values, labels = _target(columns, roles, log)
-    _refuse(columns.grid, roles.target, np.isinf(values), "the target is infinite")
+    _refuse(columns.cells, roles.target, np.isinf(values), "the target is infinite")
     weights = groups = None
     if roles.weights is not None:
         weights = columns.numbers(roles.weights, lenient=roles.weights in roles.numeric)
         wrong = np.isinf(weights) | (weights < 0)
-        _refuse(columns.grid, roles.weights, wrong, "a weight must be finite and not negative")
+        _refuse(columns.cells, roles.weights, wrong, "a weight must be finite and not negative")
     if roles.groups is not None:
         text = columns.labels(roles.groups)
         groups = text.spread(np.array(text.labels, dtype=object))
     return Response(values, labels, weights, groups)
 
 
-def _refuse(grid: Grid, column: int, wrong: Mask, cause: str) -> None:
+def _refuse(cells: Cells, column: int, wrong: Mask, cause: str) -> None:
     if wrong.any():
-        place = grid.locate(int(wrong.argmax()), column)
+        place = cells.locate(int(wrong.argmax()), column)
         raise InputError(f"{place}: {cause}. Correct the cell, or empty it.")
 
 
 def _target(columns: Columns, roles: Roles, log: Log) -> tuple[Floats, list[str] | None]:
     """The target's numbers; or the positions of its labels, and the labels."""
-    grid, column = columns.grid, roles.target
+    cells, column = columns.cells, roles.target
     if column in roles.categorical:
-        return _classes(grid, column, columns.labels(column), log)
-    if column not in grid.texts or column in roles.numeric:
+        return _classes(cells, column, columns.labels(column), log)
+    if column not in cells.texts or column in roles.numeric:
         return columns.numbers(column, lenient=True), None
     reading = columns.read(column)
     if not reading.is_word.any():
         return columns.accept(column, reading), None
     if reading.mostly_numbers and reading.is_number.sum() + reading.is_word.sum() > 2:
         raise columns.stray(column, reading)
-    return _classes(grid, column, reading.text, log)
+    return _classes(cells, column, reading.text, log)
 
 
-def _classes(grid: Grid, column: int, text: Text, log: Log) -> tuple[Floats, list[str]]:
+def _classes(cells: Cells, column: int, text: Text, log: Log) -> tuple[Floats, list[str]]:
     if len(_present(text)) > 2:  # only one of two classes can be called "None" or "NA"
         text = text.relabel(lambda label: "" if is_mark(label) else label)
     if len(_present(text)) > 2 == len({label.casefold() for label in _present(text)}):
@@ -100,9 +100,9 @@ def _classes(grid: Grid, column: int, text: Text, log: Log) -> tuple[Floats, lis
         common = _by_count(text)
         row = int(np.argmax(text.codes == text.labels.index(common[-1])))
         raise InputError(
-            f'{grid.origin}: the target "{grid.names[column]}" has {len(labels):,} different '
-            f"labels: {listing(map(quoted, common))}; the rarest is in {grid.place(row)}. A target "
-            "must be numbers or two classes. Recode it, or choose another."
+            f'{cells.origin}: the target "{cells.names[column]}" has {len(labels):,} different '
+            f"labels: {listing(map(quoted, common))}; the rarest is in {cells.place(row)}. "
+            "A target must be numbers or two classes. Recode it, or choose another."
         )
     return text.spread([labels.index(x) if x else np.nan for x in text.labels]).astype(
         float

@@ -1,4 +1,4 @@
-"""Reading one column of a grid as numbers or as labels."""
+"""Reading one column of the cells as numbers or as labels."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,11 +8,11 @@ import numpy as np
 from bolasso.core.arrays import Floats, Mask
 from bolasso.errors import InputError, SettingError, listing
 from bolasso.tables import numerals
-from bolasso.tables.cells import MARKS, is_mark, tidy
-from bolasso.tables.grid import Grid, Text
-from bolasso.tables.log import Log, counted, quoted
+from bolasso.tables.cells import Cells, Text
+from bolasso.tables.log import Log, counted, option, quoted
 from bolasso.tables.numerals import Numeral
 from bolasso.tables.source import TableSource
+from bolasso.tables.spelling import MARKS, is_mark, tidy
 
 _ANSWERS = ("true", "false", "yes", "no")
 
@@ -41,19 +41,19 @@ class Reading:
 
 
 class Columns:
-    """Reads a grid's columns under the source's options, and keeps count of what it did."""
+    """Reads the cells' columns under the source's options, and keeps count of what it did."""
 
-    def __init__(self, grid: Grid, source: TableSource) -> None:
-        self.grid, self.source = grid, source
+    def __init__(self, cells: Cells, source: TableSource) -> None:
+        self.cells, self.source = cells, source
         self.marks = {tidy(mark) for mark in source.missing_marks}
         self._converted: list[str] = []
         self._blanked: dict[str, int] = {}
 
     def labels(self, column: int) -> Text:
         """The column's tidy labels, with the empty one for every missing value."""
-        if column not in self.grid.texts:
-            return Text.of_numbers(self.grid.values(column))
-        text = self.grid.texts[column].relabel(self._label)
+        if column not in self.cells.texts:
+            return Text.of_numbers(self.cells.values(column))
+        text = self.cells.texts[column].relabel(self._label)
         spellings = {label.lower(): label for label in sorted(text.labels, reverse=True)}
         if len(spellings) == len(text.labels):
             return text
@@ -79,7 +79,7 @@ class Columns:
 
     def accept(self, column: int, reading: Reading) -> Floats:
         """The numbers of a reading that has been chosen."""
-        name = self.grid.names[column]
+        name = self.cells.names[column]
         if reading.example:
             self._converted.append(f"{name} ({reading.example})")
         if words := int(reading.words.sum()):
@@ -88,8 +88,8 @@ class Columns:
 
     def numbers(self, column: int, lenient: bool) -> Floats:
         """A column that must hold numbers. If `lenient`, its words count as missing."""
-        if column not in self.grid.texts:
-            return self.grid.values(column)
+        if column not in self.cells.texts:
+            return self.cells.values(column)
         reading = self.read(column)
         if reading.is_word.any() and not lenient:
             raise self.stray(column, reading)
@@ -97,14 +97,17 @@ class Columns:
 
     def first_word(self, column: int, reading: Reading) -> str:
         row = int(reading.words.argmax())
-        return f"{self.grid.locate(row, column)}: {quoted(reading.text.cell(row))} is not a number"
+        return f"{self.cells.locate(row, column)}: {quoted(reading.text.cell(row))} is not a number"
 
     def stray(self, column: int, reading: Reading, more: str = "") -> InputError:
         count = int(reading.words.sum())
         return InputError(
             f"{self.first_word(column, reading)}{f' ({count:,} cells are not)' * (count > 1)}. "
-            "Correct it, or add the column to the option "
-            f'"numeric" to count such cells as missing{more}.'
+            "Correct it, or add the column to "
+            + option("numeric")
+            + " to count such cells as missing"
+            + more
+            + "."
         )
 
     def report(self, log: Log) -> None:
@@ -121,10 +124,10 @@ class Columns:
 
     @cached_property
     def _decimal_elsewhere(self) -> str | None:
-        if self.grid.decimal:
-            return self.grid.decimal
-        cells = (label for text in self.grid.texts.values() for label in text.labels[:5_000])
-        return numerals.proven_decimal(numerals.parse(tidy(cell)) for cell in cells)
+        if self.cells.decimal:
+            return self.cells.decimal
+        labels = (label for text in self.cells.texts.values() for label in text.labels[:5_000])
+        return numerals.proven_decimal(numerals.parse(tidy(label)) for label in labels)
 
     def _decimal(
         self, column: int, text: Text, labels: list[str], found: list[Numeral | None]
@@ -143,11 +146,11 @@ class Columns:
         if decimal := self._decimal_elsewhere:
             return decimal
         for label in doubtful:
-            if not any(mark in label for mark in self.grid.presumed):
+            if not any(mark in label for mark in self.cells.presumed):
                 row = int(np.argmax(text.codes == text.labels.index(label)))
                 raise InputError(
-                    f"{self.grid.locate(row, column)}: the mark in {quoted(label)} could start "
-                    'decimals or separate thousands. Set the option "decimal" to "," or ".".'
+                    f"{self.cells.locate(row, column)}: the mark in {quoted(label)} could start "
+                    "decimals or separate thousands. Set " + option("decimal") + ' to "," or ".".'
                 )
         return "."
 
@@ -159,9 +162,10 @@ class Columns:
         failed = [label for label, numeral in pairs if numeral and np.isnan(numeral.value(decimal))]
         if len(failed) > len(labels) / 2:
             raise SettingError(
-                f'{self.grid.origin}: column "{self.grid.names[column]}" holds numbers such as '
-                f'{quoted(failed[0])}, whose decimal mark is not "{decimal}". Change the option '
-                '"decimal", or remove it.',
+                f'{self.cells.origin}: column "{self.cells.names[column]}" holds numbers such as '
+                f'{quoted(failed[0])}, whose decimal mark is not "{decimal}". Change '
+                + option("decimal")
+                + ", or remove it.",
                 ("decimal",),
             )
 

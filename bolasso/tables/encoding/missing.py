@@ -3,24 +3,24 @@
 import numpy as np
 
 from bolasso.core.arrays import Integers, Mask
+from bolasso.core.messages import setting
 from bolasso.errors import InputError, listing
-from bolasso.tables import entries
-from bolasso.tables.grid import Grid, Text
-from bolasso.tables.log import Log, counted
-from bolasso.tables.response import Response
-from bolasso.tables.roles import Roles
+from bolasso.tables.cells import Cells, Text
+from bolasso.tables.layout.response import Response
+from bolasso.tables.layout.roles import Roles
+from bolasso.tables.log import Log, counted, option
 
 
-def answered_rows(grid: Grid, response: Response, roles: Roles, strict: bool, log: Log) -> Mask:
+def answered_rows(cells: Cells, response: Response, roles: Roles, strict: bool, log: Log) -> Mask:
     """The rows that have a target, and a weight and a group if those are asked for."""
-    wanted = np.ones(grid.n, dtype=bool)
+    wanted = np.ones(cells.n, dtype=bool)
     columns = {"target": roles.target, "weight": roles.weights, "group": roles.groups}
     for role, gaps in response.gaps().items():
         column = columns[role] or 0
         if strict and gaps.any():
-            raise _refusal(grid, int(gaps.argmax()), column)
-        reason = f'whose {role} "{grid.names[column]}" is missing'
-        wanted = _without(wanted, gaps, reason, grid.origin, log)
+            raise _refusal(cells, int(gaps.argmax()), column)
+        reason = f'whose {role} "{cells.names[column]}" is missing'
+        wanted = _without(wanted, gaps, reason, cells.origin, log)
     return wanted
 
 
@@ -30,7 +30,11 @@ def _without(wanted: Mask, gaps: Mask, reason: str, origin: str, log: Log) -> Ma
     if lost and before - lost < 2:
         raise InputError(
             f"{origin}: fewer than 2 of {before:,} rows are left without those {reason}. "
-            'Check the columns, and the options "missing" and "missing_marks".'
+            "Check the columns, and the options "
+            + setting("missing")
+            + " and "
+            + setting("missing_marks")
+            + "."
         )
     if lost:
         tell = log.warn if lost > before / 4 else log.info
@@ -38,20 +42,21 @@ def _without(wanted: Mask, gaps: Mask, reason: str, origin: str, log: Log) -> Ma
     return left
 
 
-def _refusal(grid: Grid, row: int, column: int) -> InputError:
+def _refusal(cells: Cells, row: int, column: int) -> InputError:
     return InputError(
-        f"{grid.locate(row, column)}: the value is missing. Fill it in, or set the option "
-        '"missing" to "fill" or "drop".'
+        f"{cells.locate(row, column)}: the value is missing. Fill it in, or set "
+        + option("missing")
+        + ' to "fill" or "drop".'
     )
 
 
 class Gaps:
     """The missing values among the predictors."""
 
-    def __init__(self, grid: Grid, suspects: Integers, categories: dict[int, Text]) -> None:
-        self.grid, self.categories = grid, categories
-        self.rows, self.columns = entries.find(grid.numbers, suspects, np.isnan)
-        self.counts = np.bincount(self.columns, minlength=len(grid.names))
+    def __init__(self, cells: Cells, suspects: Integers, categories: dict[int, Text]) -> None:
+        self.cells, self.categories = cells, categories
+        self.rows, self.columns = cells.find(suspects, np.isnan)
+        self.counts = np.bincount(self.columns, minlength=len(cells.names))
 
     def refuse(self) -> None:
         firsts = [(int(self.rows[0]), int(self.columns[0]))] if len(self.rows) else []
@@ -59,11 +64,11 @@ class Gaps:
             (int(x.missing.argmax()), j) for j, x in self.categories.items() if "" in x.labels
         ]
         if firsts:
-            raise _refusal(self.grid, *min(firsts))
+            raise _refusal(self.cells, *min(firsts))
 
     def hopeless(self, vouched: frozenset[int], log: Log) -> set[int]:
         """The numeric columns that are empty, or that lack more than half of their values."""
-        names, n = self.grid.names, self.grid.n
+        names, n = self.cells.names, self.cells.n
         empty = np.flatnonzero(self.counts == n).tolist()
         most = np.flatnonzero((self.counts > n / 2) & (self.counts < n)).tolist()
         most = [column for column in most if column not in vouched]
@@ -71,31 +76,34 @@ class Gaps:
         if most:
             log.warn(
                 f"Left out {counted(len(most), 'column')} with more than half of the values "
-                f"missing: {listing(names[column] for column in most)}. To use one, add it to the "
-                'option "numeric".'
+                f"missing: {listing(names[column] for column in most)}. To use one, add it to "
+                + option("numeric")
+                + "."
             )
         return {*empty, *most}
 
     def complete_rows(self, numeric: Mask, log: Log) -> Mask:
-        gaps = np.zeros(self.grid.n, dtype=bool)
+        gaps = np.zeros(self.cells.n, dtype=bool)
         gaps[self.rows[numeric[self.columns]]] = True
         for text in self.categories.values():
             gaps |= text.missing
-        return _without(np.ones_like(gaps), gaps, "with a missing predictor", self.grid.origin, log)
+        return _without(
+            np.ones_like(gaps), gaps, "with a missing predictor", self.cells.origin, log
+        )
 
     def fill(self, numeric: Mask, log: Log) -> None:
         """Put each column's median in its gaps."""
-        grid, columns = self.grid, np.flatnonzero(numeric & (self.counts > 0))
+        cells, columns = self.cells, np.flatnonzero(numeric & (self.counts > 0))
         for column in columns.tolist():
-            values = grid.values(column)
+            values = cells.values(column)
             halves = values[~np.isnan(values)] / 2  # the mean of two huge values would overflow
-            entries.fill(grid.numbers, column, 2 * float(np.median(halves)))
+            cells.fill(column, 2 * float(np.median(halves)))
         if len(columns):
             worst = columns[np.argsort(-self.counts[columns], kind="stable")]
             rows = len(np.unique(self.rows[numeric[self.columns]]))
-            tell = log.warn if self.counts[worst[0]] > grid.n / 4 else log.info
+            tell = log.warn if self.counts[worst[0]] > cells.n / 4 else log.info
             tell(
                 f"Filled {counted(int(self.counts[columns].sum()), 'missing value')} in "
                 f"{counted(rows, 'row')} and {counted(len(columns), 'column')} with the column's "
-                f"median: {listing(f'{grid.names[j]} ({self.counts[j]:,})' for j in worst)}."
+                f"median: {listing(f'{cells.names[j]} ({self.counts[j]:,})' for j in worst)}."
             )

@@ -1,19 +1,19 @@
-"""Reading a pandas frame, or a Parquet file, into a Grid."""
+"""Reading a pandas frame, or a Parquet file, into Cells."""
 
 from io import BytesIO
 
 import numpy as np
 import pandas as pd
 
-from bolasso.tables import content, limits
-from bolasso.tables.cells import spelled, tidy
-from bolasso.tables.extras import load_extra
-from bolasso.tables.grid import Grid, Text
+from bolasso.tables import limits
+from bolasso.tables.cells import Cells, Text
+from bolasso.tables.formats.libraries import damage, load_extra
+from bolasso.tables.spelling import spelled, tidy
 
 
-def read_parquet(data: bytes, origin: str) -> Grid:
+def read_parquet(data: bytes, origin: str) -> Cells:
     parquet = load_extra("pyarrow.parquet", "parquet", origin)
-    with content.damage(origin, "a Parquet file"):
+    with damage(origin, "a Parquet file"):
         file = parquet.ParquetFile(BytesIO(data))
         about = file.metadata
         limits.check_shape(about.num_rows, about.num_columns, origin)
@@ -22,10 +22,10 @@ def read_parquet(data: bytes, origin: str) -> Grid:
         frame = file.read(use_threads=False).to_pandas(use_threads=False)
         if named := [name for name in frame.index.names if name is not None]:
             frame = frame.reset_index(named, allow_duplicates=True)
-    return frame_grid(frame, origin)
+    return frame_cells(frame, origin)
 
 
-def frame_grid(frame: pd.DataFrame, origin: str) -> Grid:
+def frame_cells(frame: pd.DataFrame, origin: str) -> Cells:
     """The frame's columns, without its index. The frame is left as it is."""
     limits.check_shape(*frame.shape, origin)
     numeric = np.array([dtype.kind in "fiu" for dtype in frame.dtypes], dtype=bool)
@@ -36,7 +36,7 @@ def frame_grid(frame: pd.DataFrame, origin: str) -> Grid:
     categories = frozenset(
         column for column in texts if isinstance(frame.dtypes.iloc[column], pd.CategoricalDtype)
     )
-    return Grid(origin, names, numbers, texts, decimal=".", categories=categories)
+    return Cells(origin, names, numbers, texts, decimal=".", categories=categories)
 
 
 def _text(column: pd.Series) -> Text:

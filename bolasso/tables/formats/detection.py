@@ -1,21 +1,21 @@
-"""Telling a file's format from its first bytes, and reading it into a Grid."""
+"""Telling a file's format from its first bytes, and reading it into Cells."""
 
 import re
 
 from bolasso.errors import InputError, SettingError
-from bolasso.tables import content, limits, matrices
-from bolasso.tables.decoding import is_plain, to_utf8
-from bolasso.tables.delimited import read_delimited
-from bolasso.tables.frames import read_parquet
-from bolasso.tables.grid import Grid
-from bolasso.tables.log import Log
-from bolasso.tables.margins import trim
-from bolasso.tables.records import split
+from bolasso.tables import limits
+from bolasso.tables.cells import Cells
+from bolasso.tables.formats import matrices, unpacking
+from bolasso.tables.formats.frames import read_parquet
+from bolasso.tables.formats.text.charsets import is_plain, to_utf8
+from bolasso.tables.formats.text.delimited import read_delimited
+from bolasso.tables.formats.text.rows import split
+from bolasso.tables.formats.workbook import sheet_rows
+from bolasso.tables.log import Log, option
 from bolasso.tables.source import TableSource
-from bolasso.tables.workbook import sheet_records
 
 _TYPED = {
-    content.ZIP: matrices.read_npz,
+    unpacking.ZIP: matrices.read_npz,
     rb"\x93NUMPY": matrices.read_npy,
     rb"%%MatrixMarket": matrices.read_market,
     rb"PAR1[\x00-\x08\x0e-\x1f]": read_parquet,
@@ -35,17 +35,18 @@ _FOREIGN = {
 }
 
 
-def read_grid(data: content.Bytes, origin: str, source: TableSource, log: Log) -> Grid:
+def read_cells(data: unpacking.Bytes, origin: str, source: TableSource, log: Log) -> Cells:
     limits.check_bytes(len(data), origin)
     plain = source.encoding is None and is_plain(data)
     if not plain:
-        data = content.unpack(data[:], origin)
+        data = unpacking.unpack(data[:], origin)
     head = data[:4096]
-    if head.startswith(content.ZIP) and "[Content_Types].xml" in content.members(data[:], origin):
-        records = sheet_records(data[:], origin, source, log)
-        return trim(read_delimited(records, source, log, unit="row"), log)
+    if head.startswith(unpacking.ZIP) and "[Content_Types].xml" in unpacking.members(
+        data[:], origin
+    ):
+        return read_delimited(sheet_rows(data[:], origin, source, log), source, log, unit="row")
     if source.sheet is not None:
-        raise SettingError(f'{origin} is no workbook. Remove the option "sheet".', ("sheet",))
+        raise SettingError(f"{origin} is no workbook. Remove " + option("sheet") + ".", ("sheet",))
     for signature, read in _TYPED.items():
         if re.match(signature, head):
             return read(data[:], origin)
@@ -53,4 +54,4 @@ def read_grid(data: content.Bytes, origin: str, source: TableSource, log: Log) -
         if re.match(signature, head):
             raise InputError(f"{origin} is {kind}. Save the table as CSV, xlsx or Parquet.")
     text = data if plain else to_utf8(data[:], origin, source, log)
-    return trim(read_delimited(split(text, origin, source.separator), source, log), log)
+    return read_delimited(split(text, origin, source.separator), source, log)

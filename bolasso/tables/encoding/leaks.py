@@ -5,7 +5,7 @@ from scipy import sparse
 
 from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.errors import listing
-from bolasso.tables.log import Log
+from bolasso.tables.log import Log, option
 
 _CORRELATION = 0.99
 _SHARE_EQUAL = 0.95
@@ -35,7 +35,7 @@ def warn_of_leaks(X: Matrix, y: Floats, names: list[str], target: str, log: Log)
         log.warn(
             f'All but equal to the target "{target}", up to sign and units: '
             f"{listing(names[column] for column in suspects)}. A column that was derived from the "
-            'target hides the real predictors: add it to the option "drop".'
+            "target hides the real predictors: add it to " + option("drop") + "."
         )
 
 

@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 
 from bolasso.core.arrays import Floats
-from bolasso.tables import limits, wide
-from bolasso.tables.cells import MARKS_AMONG_NUMBERS
-from bolasso.tables.content import MappedFile
-from bolasso.tables.grid import Text
-from bolasso.tables.records import Records
+from bolasso.tables import limits
+from bolasso.tables.cells import Text
+from bolasso.tables.formats.text import wide
+from bolasso.tables.formats.text.rows import Rows
+from bolasso.tables.formats.unpacking import MappedFile
+from bolasso.tables.spelling import MARKS_AMONG_NUMBERS
 
 #: A piece has this many bytes, or more if the table is wide: pandas pays for each column of each.
 _PIECE = 2**22
@@ -49,9 +50,9 @@ class _Piece:
 
 
 class Parser:
-    """Parses `body` into one matrix and a few columns of text. Each record gives one row."""
+    """Parses `body` into one matrix and a few columns of text. Each of its rows gives one."""
 
-    def __init__(self, body: Records, width: int, decimal: str) -> None:
+    def __init__(self, body: Rows, width: int, decimal: str) -> None:
         self.body, self.width, self.decimal = body, width, decimal
         #: Whether some row had more than `width` cells. They were cut off.
         self.overflowed = False

@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from bolasso.errors import InputError, SettingError
-from bolasso.tables.content import Bytes
-from bolasso.tables.log import Log
+from bolasso.tables.formats.unpacking import Bytes
+from bolasso.tables.log import Log, option
 from bolasso.tables.source import TableSource
 
 _MARKS = (
@@ -66,7 +66,7 @@ def _decode(data: bytes, encoding: str, origin: str) -> str:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise SettingError(
             f"{origin}, line {line}: this is not {encoding} text. "
-            'Set the option "encoding" to the right one, or save the file as UTF-8.',
+            "Set " + option("encoding") + " to the right one, or save the file as UTF-8.",
             ("encoding",),
         ) from None
 
@@ -97,7 +97,7 @@ def _from_unmarked(data: bytes, origin: str, target: str, log: Log) -> bytes:
     done = "its bad bytes were replaced" if encoding == "utf-8" else f"it was read as {encoding}"
     log.warn(
         f"{origin}, line {line}: the file is not valid UTF-8, and {done}. "
-        'If names or labels look wrong, set the option "encoding".'
+        "If names or labels look wrong, set " + option("encoding") + "."
     )
     return data.decode(encoding, errors="replace").encode()
 

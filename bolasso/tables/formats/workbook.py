@@ -8,23 +8,24 @@ from itertools import islice
 from typing import Any
 
 from bolasso.errors import InputError, SettingError, listing, suggestion
-from bolasso.tables import content, limits
-from bolasso.tables.cells import folded, spelled, tidy
-from bolasso.tables.extras import load_extra
-from bolasso.tables.log import Log
-from bolasso.tables.records import Records
+from bolasso.tables import limits
+from bolasso.tables.formats import unpacking
+from bolasso.tables.formats.libraries import damage, load_extra
+from bolasso.tables.formats.text.rows import Rows
+from bolasso.tables.log import Log, option
 from bolasso.tables.source import TableSource
+from bolasso.tables.spelling import folded, spelled, tidy
 
 #: A sheet is judged by this many rows.
 _TOP = 50
 
 
-def sheet_records(data: bytes, origin: str, source: TableSource, log: Log) -> Records:
+def sheet_rows(data: bytes, origin: str, source: TableSource, log: Log) -> Rows:
     """The chosen sheet, with its row i on line i."""
     openpyxl = load_extra("openpyxl", "excel", origin)
-    size = sum(content.members(data, origin).values())
+    size = sum(unpacking.members(data, origin).values())
     limits.check_bytes(size, origin, limits.MAX_WORKBOOK_BYTES)
-    with content.damage(origin, "an xlsx workbook"), warnings.catch_warnings():
+    with damage(origin, "an xlsx workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
         sheet = _choose(book.worksheets, origin, source, log)
@@ -35,7 +36,7 @@ def sheet_records(data: bytes, origin: str, source: TableSource, log: Log) -> Re
     text = StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerows(row + [""] * (width - len(row)) for row in rows)
-    return Records(text.getvalue().encode(errors="replace"), origin, "\t")
+    return Rows(text.getvalue().encode(errors="replace"), origin, "\t")
 
 
 def _rows(sheet: Any, origin: str, decimal: str = ".") -> Iterator[list[str]]:
@@ -82,7 +83,9 @@ def _choose(sheets: list[Any], origin: str, source: TableSource, log: Log) -> An
     if others := [title for title, rows in tops.items() if rows and title != chosen.title]:
         log.info(
             f'Read the sheet "{chosen.title}". '
-            f'Set the option "sheet" for another: {listing(others)}.'
+            + "Set "
+            + option("sheet")
+            + f" for another: {listing(others)}."
         )
     return chosen
 

@@ -9,50 +9,54 @@ from collections.abc import Sequence
 import numpy as np
 
 from bolasso.core.arrays import Floats, Mask
+from bolasso.core.messages import setting
 from bolasso.errors import listing
-from bolasso.tables.grid import Grid
-from bolasso.tables.log import Log
+from bolasso.tables.cells import Cells
+from bolasso.tables.log import Log, option
 
 _HINT = re.compile(r"id|date|stamp", re.IGNORECASE)
 _ROW_NAMES = re.compile(r"|Unnamed: 0(\.\d+)?|\.\.\.1|row\.?_?names?|__index_level_\d+__", re.I)
 _ID = re.compile(
     r"(.* )?(id|identifier|uuid)( (no|nr|num|number))?|id [a-z ]+|[pu]id"
-    r"|(row|user|patient|subject|sample|record|case|customer|passenger|student|employee|item)id"
+    r"|(row|user|patient|subject|sample|row|case|customer|passenger|student|employee|item)id"
 )
 _COUNTER = re.compile(
     r"|x|order|index|idx|no|nr|number|instant|s no|sl no|sr no"
-    r"|(row|obs|observation|case|record|serial|sample|subject|patient)( ?(no|nr|num|number))?"
+    r"|(row|obs|observation|case|row|serial|sample|subject|patient)( ?(no|nr|num|number))?"
 )
 _DATE = re.compile(r"(.* )?(date|datetime|timestamp)|date .*")
 #: Among fewer rows, a real predictor may well run 1, 2, 3.
 _LONG = 20
 
 
-def find_identifiers(grid: Grid, given: Sequence[str], numeric: Mask, log: Log) -> list[int]:
+def find_identifiers(cells: Cells, given: Sequence[str], numeric: Mask, log: Log) -> list[int]:
     """The columns among `numeric` to leave out. `given` are the names as the file has them."""
     found: dict[str, list[int]] = {"identifiers": [], "dates": [], "doubtful": []}
     headed = any(given[:-1])
-    counting = _may_count(grid)
+    counting = _may_count(cells)
     for column in np.flatnonzero(numeric).tolist():
         name = given[column]
         if column == 0 or counting[column] or _HINT.search(name):
             row_names = headed and column == 0 and bool(_ROW_NAMES.fullmatch(name))
-            if kind := _kind(name if headed else "?", grid.values(column), row_names):
+            if kind := _kind(name if headed else "?", cells.values(column), row_names):
                 found[kind].append(column)
-    names = {kind: [grid.names[column] for column in found[kind]] for kind in found}
+    names = {kind: [cells.names[column] for column in found[kind]] for kind in found}
     log.left_out(names["identifiers"], "of row numbers or identifiers")
     log.left_out(names["dates"], "of dates written as numbers")
     if names["doubtful"]:
         log.warn(
             "Used as numbers, though they may only name rows or groups: "
-            f'{listing(names["doubtful"])}. If so, add them to the option "drop"; if not, '
-            'adding them to "numeric" ends this warning.'
+            f"{listing(names['doubtful'])}. If so, add them to "
+            + option("drop")
+            + "; if not, adding them to "
+            + setting("numeric")
+            + " ends this warning."
         )
     return found["identifiers"] + found["dates"]
 
 
-def _may_count(grid: Grid) -> Mask:
-    top = grid.numbers[:3]
+def _may_count(cells: Cells) -> Mask:
+    top = cells.numbers[:3]
     top = top if isinstance(top, np.ndarray) else top.toarray()
     return np.asarray((top[1:] == top[:-1] + 1).all(axis=0))
 

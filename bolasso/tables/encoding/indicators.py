@@ -8,17 +8,18 @@ import numpy as np
 from scipy import sparse
 
 from bolasso.core.arrays import Integers, Mask, Matrix
+from bolasso.core.messages import setting
 from bolasso.errors import listing
 from bolasso.tables import limits
-from bolasso.tables.cells import folded, is_mark
-from bolasso.tables.grid import Grid, Text
-from bolasso.tables.log import Log, counted, quoted
+from bolasso.tables.cells import Cells, Text
+from bolasso.tables.log import Log, counted, option, quoted
+from bolasso.tables.spelling import folded, is_mark
 
 MISSING_LEVEL = "(missing)"
 _MANY_LEVELS = 50
 
 #: The rows and the columns of some cells.
-_Cells: TypeAlias = tuple[Integers, Integers]
+_Positions: TypeAlias = tuple[Integers, Integers]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,38 +30,39 @@ class _Coded:
     codes: Integers
     levels: list[int]
 
-    def ones(self) -> _Cells:
+    def ones(self) -> _Positions:
         places = np.full(len(self.levels) + 1, -1)
         places[self.levels] = self.start + np.arange(len(self.levels))
-        rows = np.flatnonzero(places[self.codes] >= 0)
-        return rows, places[self.codes[rows]]
+        columns = places[self.codes]
+        rows = np.flatnonzero(columns >= 0)
+        return rows, columns[rows]
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
     X: Matrix
     names: list[str]
-    #: The grid's column behind each column of X.
+    #: The cells' column behind each column of X.
     columns: Integers
 
 
-def build_design(grid: Grid, numeric: Integers, categories: dict[int, Text], log: Log) -> Design:
+def build_design(cells: Cells, numeric: Integers, categories: dict[int, Text], log: Log) -> Design:
     """The numeric columns, with the indicators of each category in its column's place."""
     levels = {column: _levels(text) for column, text in categories.items()}
-    widths = np.zeros(len(grid.names), dtype=int)
+    widths = np.zeros(len(cells.names), dtype=int)
     widths[numeric] = 1
     widths[list(levels)] = [len(codes) - 1 for codes in levels.values()]
     columns = np.repeat(np.arange(len(widths)), widths)
-    names = [grid.names[column] for column in columns.tolist()]
+    names = [cells.names[column] for column in columns.tolist()]
     starts = np.cumsum(widths) - widths
     coded: list[_Coded] = []
     for column, codes in levels.items():
         text, start = categories[column], starts[column]
-        names[start : start + widths[column]] = [_name(grid, column, text, x) for x in codes[1:]]
+        names[start : start + widths[column]] = [_name(cells, column, text, x) for x in codes[1:]]
         coded.append(_Coded(start, text.codes, codes[1:]))
-    lay_out = _sparse if sparse.issparse(grid.numbers) else _dense
-    X = lay_out(grid, columns, np.isin(columns, numeric), coded)
-    _report(grid, categories, levels, log)
+    lay_out = _sparse if sparse.issparse(cells.numbers) else _dense
+    X = lay_out(cells, columns, np.isin(columns, numeric), coded)
+    _report(cells, categories, levels, log)
     return Design(X, names, columns)
 
 
@@ -73,55 +75,55 @@ def _levels(text: Text) -> list[int]:
     return codes[::-1] if len(codes) == 2 and not labels[codes[1]] else codes
 
 
-def _name(grid: Grid, column: int, text: Text, code: int) -> str:
-    return f"{grid.names[column]}={text.labels[code] or MISSING_LEVEL}"
+def _name(cells: Cells, column: int, text: Text, code: int) -> str:
+    return f"{cells.names[column]}={text.labels[code] or MISSING_LEVEL}"
 
 
-def _sparse(grid: Grid, columns: Integers, is_numeric: Mask, coded: list[_Coded]) -> Matrix:
+def _sparse(cells: Cells, columns: Integers, is_numeric: Mask, coded: list[_Coded]) -> Matrix:
     picked = (columns[is_numeric], np.flatnonzero(is_numeric))
-    X = grid.numbers @ _ones_at(picked, (len(grid.names), len(columns)))
+    X = cells.numbers @ _ones_at(picked, (len(cells.names), len(columns)))
     for each in coded:
         X += _ones_at(each.ones(), X.shape)
     return sparse.csc_array(X).sorted_indices()
 
 
-def _dense(grid: Grid, columns: Integers, is_numeric: Mask, coded: list[_Coded]) -> Matrix:
-    """The design, in the grid's own memory if there is room. That spoils the grid."""
-    n, p = grid.n, len(columns)
+def _dense(cells: Cells, columns: Integers, is_numeric: Mask, coded: list[_Coded]) -> Matrix:
+    """The design, in the cells' own memory if there is room. That spoils the cells."""
+    n, p = cells.n, len(columns)
     if not coded and columns[-1] - columns[0] == p - 1:
-        return np.asfortranarray(grid.numbers[:, columns[0] : columns[-1] + 1])
-    room = grid.numbers if grid.room is None else grid.room
+        return np.asfortranarray(cells.numbers[:, columns[0] : columns[-1] + 1])
+    room = cells.numbers if cells.room is None else cells.room
     in_place = room.shape[1] >= p
     if not in_place:
-        widest = grid.names[int(np.bincount(columns).argmax())]
-        remedy = f'Add columns with many labels, such as "{widest}", to the option "drop".'
-        limits.check_shape(n, p, f"{grid.origin}, with its indicators,", remedy=remedy)
+        widest = cells.names[int(np.bincount(columns).argmax())]
+        remedy = f'Add columns with many labels, such as "{widest}", to ' + option("drop") + "."
+        limits.check_shape(n, p, f"{cells.origin}, with its indicators,", remedy=remedy)
     X = room[:, :p] if in_place else np.empty((n, p), order="F")
     shift = np.arange(p) - columns
     left = np.flatnonzero(is_numeric & (shift < 0))
     right = np.flatnonzero(is_numeric & (shift >= 0))[::-1]
     for position in [*left, *right]:  # in this order, no column is overwritten before it moves
-        X[:, position] = grid.numbers[:, columns[position]]
+        X[:, position] = cells.numbers[:, columns[position]]
     for each in coded:
         for position, level in enumerate(each.levels, each.start):
             np.equal(each.codes, level, out=X[:, position])
     return np.asfortranarray(X)
 
 
-def _ones_at(where: _Cells, shape: tuple[int, int]) -> Matrix:
+def _ones_at(where: _Positions, shape: tuple[int, int]) -> Matrix:
     return sparse.csc_array((np.ones(len(where[0])), where), shape=shape)
 
 
 def _report(
-    grid: Grid, categories: dict[int, Text], levels: dict[int, list[int]], log: Log
+    cells: Cells, categories: dict[int, Text], levels: dict[int, list[int]], log: Log
 ) -> None:
     if not categories:
         return
-    named = {grid.names[column]: text for column, text in categories.items()}
+    named = {cells.names[column]: text for column, text in categories.items()}
     log.info(
         f"Coded {counted(len(named), 'column')} of categories as "
         f"{counted(sum(len(codes) - 1 for codes in levels.values()), 'indicator')}, against the "
-        f"baselines {listing(_name(grid, j, categories[j], x[0]) for j, x in levels.items())}."
+        f"baselines {listing(_name(cells, j, categories[j], x[0]) for j, x in levels.items())}."
     )
     if gaps := {name: int(text.missing.sum()) for name, text in named.items() if "" in text.labels}:
         log.info(
@@ -133,7 +135,7 @@ def _report(
         log.info(
             f"Read {listing(map(quoted, words))} as a category in "
             f"{listing(name for name, found in marks.items() if found)}. If that means a missing "
-            'value, add it to the option "missing_marks".'
+            "value, add it to " + option("missing_marks") + "."
         )
     _warn_of_levels(named, log)
 
@@ -143,7 +145,7 @@ def _warn_of_levels(named: dict[str, Text], log: Log) -> None:
     if many := [f"{name} ({size:,})" for name, size in sizes.items() if size > _MANY_LEVELS]:
         log.warn(
             f"Columns with many categories: {listing(many)}. If one only names rows or groups, "
-            'add it to the option "drop" or "groups".'
+            "add it to " + option("drop") + " or " + setting("groups") + "."
         )
     if alike := [f"{name} ({pair})" for name, text in named.items() if (pair := _alike(text))]:
         log.warn(

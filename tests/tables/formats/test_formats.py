@@ -11,7 +11,7 @@ from scipy import io, sparse
 from bolasso.core import memory
 from bolasso.errors import SettingError
 from bolasso.tables import limits
-from bolasso.tables.reader import from_frame, read_table
+from bolasso.tables.reader import from_frame, read_source
 from bolasso.tables.source import TableSource
 
 X = np.array([[0, 1.234, 0], [2, 0, 0], [0, 0, 1 / 3], [5, 4.567, 0]])
@@ -225,13 +225,13 @@ def test_a_table_that_cannot_fit_in_memory(refusal, csv_of, monkeypatch):
 
 def test_standard_input(tmp_path):
     source = TableSource(file="-", target="y")
-    assert read_table(source, tmp_path, gzip.compress(b"a,y\n1,2\n3,5\n0,1\n")).y.tolist() == [
+    assert read_source(source, tmp_path, gzip.compress(b"a,y\n1,2\n3,5\n0,1\n")).y.tolist() == [
         2,
         5,
         1,
     ]
     with pytest.raises(ValueError, match="standard input is empty"):
-        read_table(source, tmp_path, b"")
+        read_source(source, tmp_path, b"")
 
 
 @pytest.mark.parametrize(
@@ -246,5 +246,5 @@ def test_standard_input(tmp_path):
 def test_a_path_that_is_no_file(tmp_path, file, expected):
     (tmp_path / "data.csv").touch()
     with pytest.raises(SettingError, match=expected) as caught:
-        read_table(TableSource(file=file, target="y"), tmp_path)
+        read_source(TableSource(file=file, target="y"), tmp_path)
     assert caught.value.keys == ("file",)

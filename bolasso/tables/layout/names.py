@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
+from bolasso.core.messages import setting
 from bolasso.errors import SettingError, listing, suggestion
-from bolasso.tables.cells import folded, tidy
-from bolasso.tables.log import Log, counted
+from bolasso.tables.log import Log, counted, option
+from bolasso.tables.spelling import folded, tidy
 
 Keys = tuple[str | int, ...]
 
@@ -48,7 +49,9 @@ class Finder:
     def one(self, given: str, keys: Keys) -> int:
         columns = self.several(given, keys)
         if len(columns) > 1:
-            raise SettingError(f'The option "{keys[0]}" takes one column, not "{given}".', keys)
+            raise SettingError(
+                "The option " + setting(str(keys[0])) + f' takes one column, not "{given}".', keys
+            )
         return columns[0]
 
     def several(self, given: str, keys: Keys) -> Sequence[int]:
@@ -67,9 +70,11 @@ class Finder:
             hint = suggestion(given, self.names[:20_000])
             if p == 1:
                 hint += (
-                    ' The file has one column; if it should have more, set the option "separator".'
+                    " The file has one column; if it should have more, set "
+                    + option("separator")
+                    + "."
                 )
-            raise SettingError(f'{self.origin} has no column "{given}". {hint}', keys)
+            raise SettingError(f'{self.origin} has no column "{given}". ' + hint, keys)
         first, last = (p if end == "last" else int(end) for end in (span[1], span[2] or span[1]))
         if not 1 <= first <= last <= p:
             raise SettingError(

@@ -6,8 +6,8 @@ import lzma
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from io import BufferedIOBase, BytesIO
 from mmap import ACCESS_READ, mmap
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import IO, TypeAlias
 
 from bolasso.errors import InputError, SettingError, listing, suggestion
 from bolasso.tables import limits
+from bolasso.tables.formats.libraries import damage
 
 
 class MappedFile(mmap):
@@ -64,21 +65,6 @@ def _nearest(path: Path) -> str:
     except OSError:
         return f"There is no folder {path.parent}."
     return hint if hint.startswith("Did") else f"Looked in {path.parent.absolute()}."
-
-
-@contextmanager
-def damage(origin: str, form: str) -> Iterator[None]:
-    """Report what a library raises on a bad file, which can be an exception of any type."""
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
-        raise InputError(
-            f"{origin} cannot be read as {form}: {cause}. "
-            "It may be damaged or cut short; save or copy it again."
-        ) from None
 
 
 def unpack(data: bytes, origin: str) -> bytes:

@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 from bolasso.errors import InputError
 from bolasso.tables import numerals
-from bolasso.tables.content import Bytes
+from bolasso.tables.formats.unpacking import Bytes
+from bolasso.tables.log import option
 
 #: In order of preference: a comma or a space is often part of a cell.
 _SEPARATORS = "\t;|, "
 _DECLARATION = re.compile(rb'"?sep=([\t !#-/:-@^|~])"?[,;\t]*\r?\n', re.IGNORECASE)
 
 
-class Record(NamedTuple):
+class Row(NamedTuple):
     """A row, with the line and the byte at which it starts."""
 
     cells: list[str]
@@ -25,7 +26,7 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class Rows:
     """UTF-8 text as rows, from `offset` on. A space as separator stands for any run of blanks."""
 
     data: Bytes
@@ -34,7 +35,7 @@ class Records:
     offset: int = 0
     line: int = 1
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[Row]:
         position = self.offset
 
         def lines() -> Iterator[str]:
@@ -50,56 +51,56 @@ class Records:
         line, offset = self.line, self.offset
         try:
             for cells in reader:
-                yield Record(cells, line, offset)
+                yield Row(cells, line, offset)
                 line, offset = self.line + reader.line_num, position
         except csv.Error:
             raise InputError(
                 f"{self.origin}, line {line}: a cell of more than {csv.field_size_limit():,} "
-                'characters. Close the quote that starts it, or set the option "separator".'
+                "characters. Close the quote that starts it, or set " + option("separator") + "."
             ) from None
 
-    def head(self, rows: int = 200, cells: int = 20_000) -> list[Record]:
+    def head(self, rows: int = 200, cells: int = 20_000) -> list[Row]:
         """The first rows that are not blank: fewer of a wide table, but never under six."""
-        found: list[Record] = []
-        for record in self:
-            if any(cell.strip() for cell in record.cells):
-                found.append(record)
-                cells -= min(len(record.cells), 3_500)
+        found: list[Row] = []
+        for row in self:
+            if any(cell.strip() for cell in row.cells):
+                found.append(row)
+                cells -= min(len(row.cells), 3_500)
                 if len(found) >= rows or cells < 0:
                     break
         return found
 
 
-def split(data: Bytes, origin: str, separator: str | None) -> Records:
+def split(data: Bytes, origin: str, separator: str | None) -> Rows:
     """The rows under the given separator, the declared one, or the one that splits most evenly."""
     if declared := _DECLARATION.match(data):
-        return Records(data, origin, separator or declared[1].decode(), declared.end(), line=2)
+        return Rows(data, origin, separator or declared[1].decode(), declared.end(), line=2)
     if separator:
-        return Records(data, origin, separator)
-    candidates = [Records(data, origin, mark) for mark in _SEPARATORS]
-    scores = [_evenness(records) for records in candidates]
+        return Rows(data, origin, separator)
+    candidates = [Rows(data, origin, mark) for mark in _SEPARATORS]
+    scores = [_evenness(text) for text in candidates]
     return candidates[scores.index(max(scores))]
 
 
-def usual_length(rows: list[Record]) -> int:
+def usual_length(rows: list[Row]) -> int:
     """The most common number of cells; the larger one in a tie."""
     counts = Counter(len(row.cells) for row in rows)
     return max(counts, key=lambda length: (counts[length], length))
 
 
-def _evenness(records: Records) -> float:
+def _evenness(text: Rows) -> float:
     """The share of rows that split into the usual number of cells, if that is two or more."""
     try:
-        rows = records.head()
+        rows = text.head()
     except InputError:
         return -1
     rows = [row for row in rows if not row.cells[0].startswith("#")] or rows
     if not rows or (length := usual_length(rows)) < 2:
         return 0
     even = [row.cells for row in rows if len(row.cells) == length]
-    if records.separator == " ":
+    if text.separator == " ":
         even = [cells for cells in even if not any(map(_holds_separator, cells[:20]))] or even[:1]
-    if records.separator == "," and length == 2 and _is_one_column_of_decimals(rows):
+    if text.separator == "," and length == 2 and _is_one_column_of_decimals(rows):
         return 0
     return len(even) / len(rows)
 
@@ -108,6 +109,6 @@ def _holds_separator(cell: str) -> bool:
     return any(mark in cell for mark in ",;|") and not numerals.is_number(cell)
 
 
-def _is_one_column_of_decimals(rows: list[Record]) -> bool:
+def _is_one_column_of_decimals(rows: list[Row]) -> bool:
     numbers = (numerals.is_number(",".join(row.cells)) for row in rows[1:])
     return len(rows[0].cells) == 1 and all(numbers)

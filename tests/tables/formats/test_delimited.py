@@ -7,7 +7,8 @@ from io import BytesIO
 import numpy as np
 import pytest
 
-from bolasso.tables import content, parser
+from bolasso.tables.formats import unpacking
+from bolasso.tables.formats.text import parser
 
 CLEAN = "size,côté,cost,y\n1.5,left,1200,3.25\n-2,right,15000.5,1\n0.25,left,7,-4\n8,right,30,2\n"
 HEADER, BODY = CLEAN.split("\n", 1)
@@ -105,7 +106,7 @@ def test_plain_text_in_a_mapped_file_reads_like_any_other(read, form, monkeypatc
     text = FORMS[form] if isinstance(FORMS[form], str) else CLEAN
     text = text.encode("ascii", errors="ignore")
     expected = read(text)
-    monkeypatch.setattr(content, "_WORTH_MAPPING", 1)
+    monkeypatch.setattr(unpacking, "_WORTH_MAPPING", 1)
     table = read(text, file="mapped.csv.gz")
     assert (table.names, table.notes) == (expected.names, expected.notes)
     assert np.array_equal(table.X, expected.X)
@@ -116,7 +117,7 @@ def test_plain_text_in_a_mapped_file_reads_like_any_other(read, form, monkeypatc
 def test_a_mapped_file_with_line_ends_inside_quotes(read, monkeypatch, end):
     monkeypatch.setattr(parser, "_PIECE", 1)
     monkeypatch.setattr(parser, "_BYTES_PER_COLUMN", 0)
-    monkeypatch.setattr(content, "_WORTH_MAPPING", 1)
+    monkeypatch.setattr(unpacking, "_WORTH_MAPPING", 1)
     table = read('a,b,y\n1,"x\nz",5\n2,NA,3\n4,"x\nz",1\n3,NA,0\n'.replace("\n", end))
     assert table.names == ("a", "b=x z")
     assert table.X.tolist() == [[1, 1], [2, 0], [4, 1], [3, 0]]

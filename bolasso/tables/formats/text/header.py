@@ -4,28 +4,28 @@ from dataclasses import dataclass
 from statistics import median_low
 
 from bolasso.errors import InputError, SettingError
-from bolasso.tables.cells import folded, is_mark, tidy
-from bolasso.tables.log import Log, counted, quoted
+from bolasso.tables.formats.text.rows import Row, Rows, usual_length
+from bolasso.tables.log import Log, counted, option, quoted
 from bolasso.tables.numerals import is_number, parse
-from bolasso.tables.records import Record, Records, usual_length
 from bolasso.tables.source import TableSource
+from bolasso.tables.spelling import folded, is_mark, tidy
 
 #: A wide table is judged by this many columns at each end.
 _EDGE = 100
 
 
 @dataclass(frozen=True)
-class Layout:
+class Top:
     """The names (empty without a header), and the first rows of data."""
 
     names: list[str]
-    body: list[Record]
+    body: list[Row]
 
 
 class _Sample:
     """The top of a table, and which of its columns hold numbers further down."""
 
-    def __init__(self, rows: list[Record], marks: list[str]) -> None:
+    def __init__(self, rows: list[Row], marks: list[str]) -> None:
         self.rows, self.marks = rows, marks
         self.width = usual_length(rows)
         even = [row for row in rows if len(row.cells) == self.width]
@@ -41,27 +41,27 @@ class _Sample:
     def _present(self, cells: list[str]) -> list[str]:
         return [cell for cell in map(tidy, cells) if not is_mark(cell) and cell not in self.marks]
 
-    def _over_numbers(self, row: Record) -> list[str]:
+    def _over_numbers(self, row: Row) -> list[str]:
         cells = [""] * (len(row.cells) == self.width - 1) + row.cells
         return self._present([cells[j] for j in self.numeric if j < len(cells)])
 
-    def words(self, row: Record) -> int:
+    def words(self, row: Row) -> int:
         """How many different words the row has above numbers."""
         return len({cell for cell in self._over_numbers(row) if not is_number(cell)})
 
-    def has_number(self, row: Record) -> bool:
+    def has_number(self, row: Row) -> bool:
         return any(map(is_number, self._over_numbers(row)))
 
-    def spans(self, row: Record) -> bool:
+    def spans(self, row: Row) -> bool:
         """Whether the row is too full to be a title."""
         fill = _fill(row)
         return fill > self.usual_fill / 2 or (fill > 0 and self.width == 2 and not row.cells[0])
 
-    def is_data(self, row: Record) -> bool:
+    def is_data(self, row: Row) -> bool:
         full = len(row.cells) >= self.width and _fill(row) >= 0.75 * self.usual_fill
         return full and not self.words(row) and (self.has_number(row) or not self.numeric)
 
-    def recurs(self, row: Record) -> int:
+    def recurs(self, row: Row) -> int:
         """How many of the row's labels come again in their columns."""
         others = [other.cells for other in self.rows if other.line > row.line]
         return sum(
@@ -71,14 +71,14 @@ class _Sample:
         )
 
 
-def _fill(row: Record) -> int:
+def _fill(row: Row) -> int:
     return sum(1 for cell in row.cells if cell.strip())
 
 
-def find_layout(records: Records, source: TableSource, log: Log) -> Layout:
-    rows = _from_line(records, source.header) if source.header else records.head()
+def find_top(text: Rows, source: TableSource, log: Log) -> Top:
+    rows = _from_line(text, source.header) if source.header else text.head()
     if not rows:
-        raise InputError(f"{records.origin} is empty. Check the step that wrote it.")
+        raise InputError(f"{text.origin} is empty. Check the step that wrote it.")
     sample = _Sample(rows, source.missing_marks)
     header = None if source.header == 0 else 0 if source.header else _find_header(sample, source)
     top = _first_of_data(sample) if header is None else header
@@ -88,30 +88,31 @@ def find_layout(records: Records, source: TableSource, log: Log) -> Layout:
     if header is None:
         if source.header is None:
             log.info(
-                f"{records.origin} has no header, so its columns are named column_1, column_2 and "
-                'so on. If it has one, set the option "header" to its line.'
+                f"{text.origin} has no header, so its columns are named column_1, column_2 and "
+                "so on. If it has one, set " + option("header") + " to its line."
             )
-        return Layout([], rows[top:])
+        return Top([], rows[top:])
     body = _below_units(sample, rows[header + 1 :], log)
     if not body:
-        raise InputError(f"{records.origin} has a header but no rows of data.")
+        raise InputError(f"{text.origin} has a header but no rows of data.")
     if source.header is None and sample.has_number(rows[header]):
         log.info(
             f"Took line {rows[header].line} as the header, although it holds numbers. "
-            'If it is data, set the option "header" to 0.'
+            "If it is data, set " + option("header") + " to 0."
         )
-    return Layout(_names(rows[header], body), body)
+    return Top(_names(rows[header], body), body)
 
 
-def _from_line(records: Records, line: int) -> list[Record]:
-    start = next((record for record in records if record.line >= line), None)
+def _from_line(text: Rows, line: int) -> list[Row]:
+    start = next((row for row in text if row.line >= line), None)
     if start is None or start.line != line or not _fill(start):
         raise SettingError(
-            f'{records.origin} has no names on line {line}. Set the option "header" to the line '
-            "that holds them, counted from 1.",
+            f"{text.origin} has no names on line {line}. Set "
+            + option("header")
+            + " to the line that holds them, counted from 1.",
             ("header",),
         )
-    return Records(records.data, records.origin, records.separator, start.offset, line).head()
+    return Rows(text.data, text.origin, text.separator, start.offset, line).head()
 
 
 def _find_header(sample: _Sample, source: TableSource) -> int | None:
@@ -135,22 +136,22 @@ def _find_header(sample: _Sample, source: TableSource) -> int | None:
     return next((i for i in spanning if _counts_columns(rows[i], rows[i + 1 :])), None)
 
 
-def _is_remark(row: Record, sample: _Sample) -> bool:
+def _is_remark(row: Row, sample: _Sample) -> bool:
     lengths = (sample.width, sample.width + (row.cells[0] == "#"))
     return row.cells[0].startswith("#") and len(row.cells) not in lengths
 
 
-def _adjoins(rows: list[Record], index: int) -> bool:
+def _adjoins(rows: list[Row], index: int) -> bool:
     return index + 1 < len(rows) and rows[index + 1].line == rows[index].line + 1
 
 
-def _names_target(row: Record, target: str | None, width: int) -> bool:
+def _names_target(row: Row, target: str | None, width: int) -> bool:
     if not target or target == "last" or (target.isdecimal() and float(target) <= width):
         return False
     return target in row.cells or folded(target) in map(folded, row.cells)
 
 
-def _counts_columns(row: Record, below: list[Record]) -> bool:
+def _counts_columns(row: Row, below: list[Row]) -> bool:
     """Whether the row is 0, 1, 2, ..., as pandas heads columns that have no names."""
     cells = [cell.strip() for cell in row.cells[not row.cells[0] :]]
     if len(cells) < 3 or cells != [str(j) for j in range(len(cells))]:
@@ -168,7 +169,7 @@ def _first_of_data(sample: _Sample) -> int:
     return 0
 
 
-def _below_units(sample: _Sample, body: list[Record], log: Log) -> list[Record]:
+def _below_units(sample: _Sample, body: list[Row], log: Log) -> list[Row]:
     """The data, without a row of units or of dashes just below the header."""
     if len(body) < 3 or sample.has_number(row := body[0]) or sample.recurs(row):
         return body
@@ -181,7 +182,7 @@ def _below_units(sample: _Sample, body: list[Record], log: Log) -> list[Record]:
     return body[1:]
 
 
-def _names(header: Record, body: list[Record]) -> list[str]:
+def _names(header: Row, body: list[Row]) -> list[str]:
     names, width = [tidy(cell) for cell in header.cells], usual_length(body)
     while len(names) > width and not names[-1]:
         names.pop()

@@ -1,0 +1,82 @@
+"""Choosing the columns, and the rows, that go into the design."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bolasso.core.arrays import Integers, Mask
+from bolasso.core.messages import joined
+from bolasso.errors import InputError
+from bolasso.tables.cells import Cells, Text
+from bolasso.tables.encoding.identifiers import find_identifiers
+from bolasso.tables.encoding.kinds import sort_columns
+from bolasso.tables.encoding.missing import Gaps
+from bolasso.tables.layout.columns import Columns
+from bolasso.tables.layout.roles import Roles
+from bolasso.tables.log import Log, option
+
+
+@dataclass(frozen=True, eq=False)
+class Predictors:
+    """Finite, varying columns of `cells`, which holds the `rows` that were kept."""
+
+    cells: Cells
+    rows: Mask
+    numeric: Integers
+    categories: dict[int, Text]
+
+
+def choose_predictors(columns: Columns, given: Sequence[str], roles: Roles, log: Log) -> Predictors:
+    """`given` are the columns' names as the file has them."""
+    cells, policy = columns.cells, columns.source.missing
+    kinds = sort_columns(columns, roles, log)
+    columns.report(log)
+    numeric = np.ones(len(cells.names), dtype=bool)
+    numeric[[*roles.set_aside, *kinds.categories, *kinds.left_out]] = False
+    low, high = cells.extremes()
+    irregular = np.flatnonzero(numeric & ~(np.isfinite(low) & np.isfinite(high)))
+    _refuse_infinity(cells, irregular)
+    gaps = Gaps(cells, irregular, kinds.categories)
+    if policy == "error":
+        gaps.refuse()
+    numeric[list(gaps.hopeless(roles.vouched, log))] = False
+    open_to_doubt = numeric & (low != high)
+    open_to_doubt[list(roles.vouched)] = False
+    numeric[find_identifiers(cells, given, open_to_doubt, log)] = False
+    rows = np.ones(cells.n, dtype=bool)
+    if policy == "drop":
+        rows = gaps.complete_rows(numeric, log)
+    else:
+        gaps.fill(numeric, log)
+    categories = kinds.categories
+    if not rows.all():
+        cells = cells.take(rows)
+        categories = {j: text.take(np.flatnonzero(rows)) for j, text in categories.items()}
+    if len(irregular) or not rows.all():
+        low, high = cells.extremes()
+    return _varying(cells, rows, numeric, low == high, categories, log)
+
+
+def _refuse_infinity(cells: Cells, suspects: Integers) -> None:
+    rows, columns = cells.find(suspects, np.isinf)
+    if len(rows):
+        raise InputError(
+            f"{cells.locate(int(rows[0]), int(columns[0]))}: the value is infinite. Correct it, or "
+            'add "inf" to ' + option("missing_marks") + "."
+        )
+
+
+def _varying(
+    cells: Cells, rows: Mask, numeric: Mask, flat: Mask, categories: dict[int, Text], log: Log
+) -> Predictors:
+    varying = {column: text for column, text in categories.items() if len(text.labels) > 1}
+    constant = sorted([*np.flatnonzero(numeric & flat), *categories.keys() - varying.keys()])
+    log.left_out([cells.names[column] for column in constant], "with one constant value")
+    if not (numeric & ~flat).any() and not varying:
+        reasons = joined(" ", (x.text for x in log.notes if x.text.startswith("Left out")))
+        raise InputError(
+            f"{cells.origin} has no column to use as a predictor. "
+            + (reasons or "If it should have more columns, set " + option("separator") + ".")
+        )
+    return Predictors(cells, rows, np.flatnonzero(numeric & ~flat), varying)

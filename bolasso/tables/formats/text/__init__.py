@@ -1,0 +1,1 @@
+"""Delimited text: its characters, its separator, its header and its cells."""

@@ -1,0 +1,1 @@
+"""From cells to a table: which rows are observations, and what each column is for."""
