@@ -18,7 +18,7 @@ _TEAM_ROWS = (400, 2000, 12_000)
 
 
 def response_mean(data: Dataset) -> float:
-    return data.null_intercept
+    return float(data.null_intercept)
 
 
 def table_of(data: Dataset) -> Floats:

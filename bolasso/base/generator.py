@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
+from bolasso.base.loss import loss_named
 from bolasso.core.arrays import Floats, Matrix
-from bolasso.core.objective import loss_named
 from bolasso.errors import PluginError
 from bolasso.plugins.component import Component
 
@@ -47,11 +47,9 @@ class Truth:
 
     def respond(self, X: Matrix, rng: Generator) -> Floats:
         """Draw a response for this design."""
+        if (response := loss_named(self.loss).draw(X @ self.coef, rng)) is not None:
+            return response
         mean = self.mean(X)
-        if self.loss == "logistic":
-            return (rng.random(len(mean)) < mean).astype(float)
-        if self.loss == "poisson":
-            return rng.poisson(mean).astype(float)
         if self.draw_noise is None:
             return mean + self.sigma * rng.standard_normal(len(mean))
         return mean + self.sigma * self.draw_noise(X, rng)

@@ -111,7 +111,7 @@ def _likelihood(result: Answer) -> Iterator[Note]:
             "warning",
         )
     if data.loss.name == "poisson" and data.n > fit.k + 1:
-        mean = data.loss.mean(fit.linear_predictor(data.X))
+        mean = data.loss.mean(data.predictor(fit))
         dispersion = data.weights @ ((data.y - mean) ** 2 / mean) / (data.n - fit.k - 1)
         if dispersion > _OVERDISPERSED:
             yield Note(

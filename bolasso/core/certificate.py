@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
+from bolasso.core.grouping import norms
+
 if TYPE_CHECKING:
     from bolasso.core.arrays import Floats, Mask
     from bolasso.core.dataset import Dataset
@@ -22,18 +24,25 @@ def certify(data: Dataset, coef: Floats, intercept: Floats) -> tuple[Floats, Mas
     """The largest breach at each alpha, and whether it is within the certificate.
 
     With g the negative gradient of the smooth part and t_j the l1 penalty of column j,
-    g_j = t_j sign(w_j) where w_j is not 0, and |g_j| <= t_j where it is.
+    g_j = t_j w_j / |w_j| where w_j is not 0, and |g_j| <= t_j where it is. For a group, |.| is
+    the Euclidean norm. Under `positive`, a negative g_j at a coefficient of 0 is no breach.
     """
     weights = data.weights / data.weights.sum()
-    residuals = data.y - data.loss.mean((data.X @ coef.T).T + intercept[:, None])
-    penalty = data.alphas[:, None] * data.penalty_factor
-    gradient = (data.X.T @ (weights * residuals).T).T - (1 - data.l1_ratio) * penalty * coef
-    bound = data.l1_ratio * penalty
-    breach = np.where(coef != 0, abs(gradient - bound * np.sign(coef)), abs(gradient) - bound)
+    etas = data.offset_added((data.X @ coef.T).T + intercept[:, None])
+    residuals = np.array([data.loss.residual(data.y, eta, weights) for eta in etas])
+    penalty = data.alphas[:, None] * data.penalty_factor * data.group_roots
+    gradient = (data.X.T @ residuals.T).T - (1 - data.l1_ratio) * penalty * coef
+    if data.positive:
+        gradient = np.where(coef > 0, gradient, np.maximum(gradient, 0))
+    bound, lengths = data.l1_ratio * penalty, norms(coef, data.feature_groups)
+    gaps = norms(gradient - bound * coef / np.where(lengths > 0, lengths, 1), data.feature_groups)
+    breach = np.where(lengths > 0, gaps, gaps - bound)
+    if data.positive:
+        breach[coef < 0] = np.inf
     sizes = np.sqrt((data.X**2).T @ weights)
     terms = np.sqrt(weights @ data.y**2) + abs(coef) @ sizes + abs(intercept)
-    if data.fit_intercept:
-        breach = np.column_stack([breach, abs(residuals @ weights)])
+    if data.has_intercept:
+        breach = np.column_stack([breach, abs(residuals.sum(axis=1))])
         sizes = np.append(sizes, 1.0)
     limit = np.maximum(TOLERANCE * data.alphas[:, None], ROUNDING * np.outer(terms, sizes))
     return breach.max(axis=1, initial=0.0), np.all(breach <= limit, axis=1)

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 import numpy as np
 
 from bolasso.core.arrays import Floats, Integers, Mask, Matrix, read_only
+from bolasso.core.grouping import norms, whole
 from bolasso.core.record import Record
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from bolasso.core.objective import Loss
+    from bolasso.core.objective import Objective
     from bolasso.core.scaling import Scaling
 
 T = TypeVar("T")
@@ -26,6 +27,12 @@ class PathSolver(Protocol):
     """What a data set asks of its `Solver`."""
 
     def solve_original(self, data: Dataset) -> Record: ...
+
+
+class Fit(Protocol):
+    """What a data set asks of a `Refit`."""
+
+    def linear_predictor(self, X: Matrix) -> Floats: ...
 
 
 class _Memo:
@@ -44,7 +51,8 @@ class Dataset:
     """A standardized regression problem and its grid of alphas. Its arrays are read-only.
 
     The objective is the weighted mean of the loss plus, summed over the columns,
-    `alpha * penalty_factor * (l1_ratio * |w| + (1 - l1_ratio) * w^2 / 2)`.
+    `alpha * penalty_factor * (l1_ratio * |w| + (1 - l1_ratio) * w^2 / 2)`. Over a column's
+    outputs, or a group of g columns, |w| is the Euclidean norm. A group's factor gains sqrt(g).
     """
 
     #: (n, p). Constant columns, and repeats of an earlier column, are all zero.
@@ -55,7 +63,7 @@ class Dataset:
     #: Descending.
     alphas: Floats
     solver: PathSolver
-    loss: Loss
+    loss: Objective
     fit_intercept: bool
     l1_ratio: float
     penalty_factor: Floats
@@ -74,6 +82,14 @@ class Dataset:
     trusted: Mask | None = None
     #: The `Truth`, in the user's units, if the data come from a generator.
     truth: Any = None
+    #: Added to each row's linear predictor. An additive loss has it taken off y instead.
+    offset: Floats | None = None
+    #: Whether the user gave an offset, so that predictions need one too.
+    has_offset: bool = False
+    #: Whether no coefficient may be negative.
+    positive: bool = False
+    #: A code from 0 for each column's group, if some columns enter and leave together.
+    feature_groups: Integers | None = None
     _memo: _Memo = field(default_factory=_Memo, init=False, repr=False)
 
     @property
@@ -98,16 +114,46 @@ class Dataset:
         """The columns that every model holds."""
         return np.flatnonzero((self.penalty_factor == 0) & self.usable)
 
+    @cached_property
+    def group_roots(self) -> Floats:
+        """The root of the size of each column's group, which multiplies its penalty."""
+        return norms(np.ones(self.p), self.feature_groups)
+
     @property
     def largest_model(self) -> int:
         """The most variables that a criterion considers."""
-        return max(self.n // 2, len(self.unpenalized))
+        most = self.loss.sample_size(self.y) // (1 + self.loss.outputs)
+        return max(most, len(self.unpenalized))
 
     @property
-    def null_intercept(self) -> float:
-        """The intercept of the model without variables."""
-        mean = float(np.average(self.y, weights=self.weights))
-        return self.loss.link(mean) if self.fit_intercept else 0.0
+    def has_intercept(self) -> bool:
+        """Under a loss that ignores constants, columns are centred although there is none."""
+        return self.fit_intercept and self.loss.has_intercept
+
+    @cached_property
+    def null_intercept(self) -> Any:
+        """The intercept of the model without variables: a number, or one for each output."""
+        if self.has_intercept:
+            return self.loss.null_intercept(self.y, self.weights, self.offset)
+        return np.zeros(self.loss.outputs) if self.loss.outputs > 1 else 0.0
+
+    def offset_added(self, eta: Floats) -> Floats:
+        return eta if self.offset is None else eta + self.offset
+
+    def predictor(self, fit: Fit) -> Floats:
+        """A refit's linear predictor on these rows, with the offset."""
+        return self.offset_added(fit.linear_predictor(self.X))
+
+    def restore(self, coef: Floats, intercept: Any) -> tuple[Floats, Any]:
+        """Solutions (..., p) and their intercepts in the user's units.
+
+        With several outputs, (..., p, outputs) becomes (..., classes, p).
+        """
+        if self.loss.outputs > 1:
+            coef = self.loss.reported(coef).swapaxes(-1, -2)
+            intercept = self.loss.reported(intercept)
+        coef, intercept = self.scaling.restore(coef, intercept)
+        return coef, intercept if self.loss.has_intercept else np.zeros_like(intercept)
 
     def shared(self, build: Callable[[Dataset], T]) -> T:
         """`build(self)`, computed on first use and then shared by all replicates."""
@@ -123,7 +169,7 @@ class Dataset:
 
     @property
     def fitted(self) -> Floats:
-        """The Lasso's fitted response at each alpha, (n_alphas, n)."""
+        """The Lasso's prediction `loss.mean(eta)` at each alpha, (n_alphas, n)."""
         return self.shared(_fitted)
 
     @property
@@ -140,6 +186,7 @@ class Dataset:
             weights=self.weights[rows] / self.weights[rows].mean(),
             rows=self.rows[rows],
             groups=None if self.groups is None else self.groups[rows],
+            offset=None if self.offset is None else self.offset[rows],
         )
 
     def within(self, allowed: Mask, trusted: Mask | None = None) -> Dataset:
@@ -147,6 +194,7 @@ class Dataset:
 
         Columns that are never allowed are cut, so later work does not depend on their number.
         """
+        allowed, codes = whole(allowed, self.feature_groups), self.feature_groups
         if self.allowed is not None:
             allowed = allowed & self.allowed
         if self.trusted is not None:
@@ -159,15 +207,19 @@ class Dataset:
             columns=self.columns[kept],
             allowed=allowed[:, kept],
             trusted=trusted,
+            feature_groups=None
+            if codes is None
+            else np.unique(codes[kept], return_inverse=True)[1],
         )
 
 
 def _lasso(data: Dataset) -> Record:
-    return data.solver.solve_original(data)
+    return data.solver.solve_original(data).by_groups(data.feature_groups)
 
 
 def _fitted(data: Dataset) -> Floats:
-    return read_only(np.ascontiguousarray(data.loss.mean(data.lasso.linear_predictor(data.X))))
+    eta = data.offset_added(data.lasso.linear_predictor(data.X))
+    return read_only(np.ascontiguousarray(data.loss.mean(eta)))
 
 
 def _residuals(data: Dataset) -> Floats:

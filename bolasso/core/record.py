@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from bolasso.core.arrays import Floats, Integers, Mask, Matrix, read_only
+from bolasso.core.grouping import membership
 from bolasso.errors import InputError
 
 #: Non-zeros are counted about this many at a time.
@@ -31,6 +32,18 @@ class Record:
     intercept: Floats
     violation: Floats
     certified: Mask
+    #: For a loss with d outputs, a csr_array with output k of column j in column `j * d + k`.
+    #: `coef` then holds each column's norm over them, and `intercept` has a last axis of length d.
+    by_output: Any = None
+
+    @classmethod
+    def of_outputs(
+        cls, alphas: Floats, by_output: Any, intercept: Floats, violation: Floats, certified: Mask
+    ) -> Record:
+        """The record for a loss with several outputs."""
+        columns = membership(np.arange(by_output.shape[1]) // intercept.shape[-1])
+        norms = sparse.csr_array((by_output**2 @ columns).sqrt()).sorted_indices()
+        return cls(alphas, norms, intercept, violation, certified, by_output)
 
     @classmethod
     def of_path(
@@ -46,12 +59,14 @@ class Record:
         """The replicates of several records, in order."""
         if len(parts) == 1:
             return parts[0]
+        outputs = [part.by_output for part in parts]
         return cls(
             parts[0].alphas,
             sparse.vstack([part.coef for part in parts], format="csr"),
             np.concatenate([part.intercept for part in parts]),
             np.concatenate([part.violation for part in parts]),
             np.concatenate([part.certified for part in parts]),
+            None if outputs[0] is None else sparse.vstack(outputs, format="csr"),
         )
 
     @property
@@ -115,19 +130,51 @@ class Record:
         """The record that a run with only `m` replicates gives."""
         if not 1 <= m <= self.n_replicates:
             raise InputError(f"cannot take {m} replicates from a record of {self.n_replicates}.")
-        coef = self.coef[: m * len(self.alphas)]
-        return Record(self.alphas, coef, self.intercept[:m], self.violation[:m], self.certified[:m])
+        rows = slice(m * len(self.alphas))
+        verdicts = self.intercept[:m], self.violation[:m], self.certified[:m]
+        by_output = None if self.by_output is None else self.by_output[rows]
+        return Record(self.alphas, self.coef[rows], *verdicts, by_output)
+
+    def by_groups(self, codes: Integers | None) -> Record:
+        """The same record, in which a group's zeros are stored, and so counted, with its others.
+
+        A column can stay at 0 in a selected group, as when a replicate misses its level.
+        """
+        if codes is None:
+            return self
+        groups = membership(codes)
+        places = (self.coef != 0) @ groups @ groups.T
+        if places.nnz == self.coef.nnz:
+            return self
+        return replace(self, coef=sparse.csr_array(self.coef + 1j * places).sorted_indices().real)
 
     def widened(self, columns: Integers, p: int) -> Record:
         """The same record among `p` variables, of which this one's are `columns`."""
-        coef = self.coef
-        indices = columns.astype(coef.indices.dtype)[coef.indices]
-        wide = sparse.csr_array((coef.data, indices, coef.indptr), shape=(coef.shape[0], p))
-        return replace(self, coef=wide)
+
+        def wide(coef: Any) -> Any:
+            d = 1 if coef is self.coef else self.intercept.shape[-1]
+            places = (d * columns[:, None] + np.arange(d)).ravel().astype(coef.indices.dtype)
+            cells = coef.data, places[coef.indices], coef.indptr
+            return sparse.csr_array(cells, shape=(coef.shape[0], p * d))
+
+        by_output = None if self.by_output is None else wide(self.by_output)
+        return replace(self, coef=wide(self.coef), by_output=by_output)
+
+    def dense(self, columns: Integers, rows: Any = slice(None)) -> Floats:
+        """Some columns of some rows of `coef`, with a last axis if there are several outputs."""
+        if self.by_output is None:
+            return np.asarray(self.coef[rows][:, columns].toarray())
+        d, chosen = self.intercept.shape[-1], self.by_output[rows]
+        cells = chosen[:, (d * columns[:, None] + np.arange(d)).ravel()]
+        return np.asarray(cells.toarray()).reshape(chosen.shape[0], len(columns), d)
 
     def linear_predictor(self, X: Matrix) -> Floats:
-        """`X w + b` for every solution: (n_replicates * n_alphas, rows of X)."""
+        """`X w + b` for every solution: (n_replicates * n_alphas, rows of X), and any outputs."""
         used = np.unique(self.coef.indices)
+        if self.by_output is not None:
+            levels = self.intercept.reshape(-1, self.intercept.shape[-1])
+            part, solutions = X[:, used], zip(self.dense(used), levels, strict=True)
+            return np.array([part @ coef + level for coef, level in solutions])
         if 2 * len(used) > self.p:  # a copy of the columns would cost more than it saves
             product = X @ self.coef.toarray().T
         else:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bolasso.core.arrays import Floats, Integers, Mask, Matrix
+from bolasso.core.grouping import pooled_factors
 from bolasso.errors import PluginError
 
 if TYPE_CHECKING:
@@ -138,6 +139,8 @@ class Batch:
         for allowed in (data.allowed, self.columns):
             if allowed is not None:
                 factors = np.where(allowed, factors, np.inf)
+        if data.feature_groups is not None:
+            factors = pooled_factors(factors, data.feature_groups)
         return np.broadcast_to(np.ascontiguousarray(factors), (self.size, *factors.shape[1:]))
 
 

@@ -117,6 +117,12 @@ def column_sizes(X: Matrix) -> Floats:
     return np.asarray(np.sqrt(squares))
 
 
+def weighted_gram(X: Matrix, weights: Floats) -> Floats:
+    """X' diag(weights) X, dense."""
+    gram = X.T @ (X * weights[:, None])
+    return np.asarray(gram.toarray() if sparse.issparse(gram) else gram)
+
+
 def squared_sums(X: Matrix, weights: Floats) -> Floats:
     """The weighted sum of squares of each column."""
     if sparse.issparse(X):

@@ -20,7 +20,7 @@ from bolasso.fitting.refit import Refit
 
 
 def _mean_deviance(held: Dataset, fit: Refit) -> float:
-    return float(held.weights @ held.loss.deviance(held.y, fit.linear_predictor(held.X))) / held.n
+    return held.loss.total_deviance(held.y, held.predictor(fit), held.weights) / held.n
 
 
 @dataclass(frozen=True)

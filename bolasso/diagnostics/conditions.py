@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import linalg, sparse
 
+from bolasso.base.loss import loss_named
 from bolasso.base.solver import Solver
 from bolasso.core.arrays import Floats, Integers, Matrix
-from bolasso.core.objective import loss_named
 from bolasso.core.scaling import scale_columns
 from bolasso.engine.grid import with_grid
 from bolasso.engine.preparation import prepare

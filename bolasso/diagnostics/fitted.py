@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,7 @@ from bolasso.diagnostics.conditions import Consistency, LocalProblem, consistenc
 from bolasso.errors import InputError, listing
 
 if TYPE_CHECKING:
+    from bolasso.base.loss import Loss
     from bolasso.results.answer import Answer
 
 #: A sparse design is examined on the selected columns and at most this many cells of others.
@@ -78,7 +79,7 @@ def diagnose(fitted: Any) -> Diagnosis:
 def _row_weights(result: Answer) -> Floats:
     """For other losses, Q is the curvature of the loss at the refit."""
     data = result.data
-    return data.weights * data.loss.variance(data.loss.mean(result.refit.linear_predictor(data.X)))
+    return data.weights * cast("Loss", data.loss).curvature(data.y, data.predictor(result.refit))
 
 
 def _projected(result: Answer, columns: Any) -> Floats:

@@ -12,6 +12,7 @@ from bolasso.base.criterion import Contest
 from bolasso.base.rule import Proposal
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
+from bolasso.core.grouping import whole
 from bolasso.core.record import Record
 from bolasso.core.streams import CRITERION, Streams
 from bolasso.engine.method import Method
@@ -36,14 +37,14 @@ class Choice:
 
 
 def propose(data: Dataset, record: Record, method: Method) -> list[Proposal]:
-    """The rule's proposals, with the unpenalized columns in each."""
+    """The rule's proposals, of whole groups, with the unpenalized columns in each."""
     always = np.zeros(data.p, dtype=bool)
     always[data.unpenalized] = True
     with method.rule.blamed():
         proposals = method.rule.prepare(data, method.resampler, record.n_replicates).propose(record)
     return [
-        replace(proposal, supports=(proposal.supports & data.usable) | always)
-        for proposal in proposals
+        replace(each, supports=(whole(each.supports, data.feature_groups) & data.usable) | always)
+        for each in proposals
     ]
 
 

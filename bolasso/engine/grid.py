@@ -9,6 +9,7 @@ import numpy as np
 
 from bolasso.core.arrays import Floats, read_only
 from bolasso.core.dataset import Dataset
+from bolasso.core.grouping import norms
 from bolasso.errors import SettingError
 from bolasso.fitting.refit import refit
 
@@ -39,15 +40,18 @@ def check_grid(alphas: object) -> int | Floats:
 
 def alpha_max(data: Dataset) -> float:
     """The smallest alpha at which the Lasso selects no penalized variable."""
-    null = refit(data, data.unpenalized)
-    residual = data.y - data.loss.mean(null.linear_predictor(data.X))
-    if abs(residual).max() <= 8 * np.finfo(float).eps * abs(data.y).max():
+    eta = data.predictor(refit(data, data.unpenalized))
+    residual = data.loss.residual(data.y, eta, data.weights).reshape(data.n, -1)
+    rounding = 8 * np.finfo(float).eps * abs(data.loss.mean(eta)).max()
+    if (abs(residual) <= rounding * data.weights[:, None]).all():
         return 0.0
     if data.fit_intercept:
-        residual -= np.average(residual, weights=data.weights)
-    gradient = abs(data.X.T @ (data.weights * residual)) / data.n
-    penalized = data.penalty_factor > 0
-    largest = np.max(gradient[penalized] / data.penalty_factor[penalized], initial=0.0)
+        residual -= np.outer(data.weights, residual.sum(axis=0)) / data.weights.sum()
+    slopes = data.X.T @ residual / data.n
+    slopes = np.maximum(slopes, 0) if data.positive else slopes
+    gradient = norms(np.hypot.reduce(slopes, axis=1, initial=0), data.feature_groups)
+    penalized, factors = data.penalty_factor > 0, data.penalty_factor * data.group_roots
+    largest = np.max(gradient[penalized] / factors[penalized], initial=0.0)
     return float(largest / data.l1_ratio)
 
 

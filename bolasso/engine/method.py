@@ -11,12 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from bolasso.base.criterion import Criterion
+from bolasso.base.loss import Loss, loss_named, loss_setting
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Rule
 from bolasso.base.solver import Solver
 from bolasso.core.arrays import Floats, Matrix
 from bolasso.core.dataset import Dataset
-from bolasso.core.objective import Loss, loss_named
 from bolasso.engine.grid import check_grid
 from bolasso.errors import SettingError
 from bolasso.plugins.component import Component
@@ -40,6 +40,8 @@ class Method:
     loss: Loss
     l1_ratio: float
     penalty_factor: Any
+    positive: bool
+    feature_groups: Any
 
     @classmethod
     def of(
@@ -56,6 +58,8 @@ class Method:
         loss: object = "squared",
         l1_ratio: object = 1.0,
         penalty_factor: object = None,
+        positive: object = False,
+        feature_groups: object = None,
     ) -> Method:
         """Check settings as a user gives them. A SettingError's keys start with the setting."""
         fixed = _fixed_alpha(alpha)
@@ -72,11 +76,13 @@ class Method:
             alpha=fixed,
             alphas=check_grid(alphas),
             n_replicates=int(n_replicates),
-            standardize=_flag("standardize", standardize),
-            fit_intercept=_flag("fit_intercept", fit_intercept),
+            standardize=check_flag("standardize", standardize),
+            fit_intercept=check_flag("fit_intercept", fit_intercept),
             loss=loss_named(loss),
             l1_ratio=check_l1_ratio(l1_ratio),
             penalty_factor=penalty_factor,
+            positive=check_flag("positive", positive),
+            feature_groups=feature_groups,
         )
 
     @cached_property
@@ -87,7 +93,9 @@ class Method:
         del settings["criterion"]
         if self.penalty_factor is not None:
             settings["penalty_factor"] = np.asarray(self.penalty_factor, dtype=float)
-        return dict(describe(settings | {"loss": self.loss.name}))
+        if self.feature_groups is not None:
+            settings["feature_groups"] = np.asarray(self.feature_groups, dtype=object).tolist()
+        return dict(describe(settings | {"loss": loss_setting(self.loss)}))
 
     def check(self, data: Dataset) -> None:
         """Raise if a component cannot be used on these data. Nothing is solved."""
@@ -135,7 +143,7 @@ def _fixed_alpha(alpha: object) -> float | None:
     return float(alpha)
 
 
-def _flag(key: str, value: object) -> bool:
+def check_flag(key: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise SettingError(f"{key} must be true or false, not {value!r}.", (key,))
     return bool(value)

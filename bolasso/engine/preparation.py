@@ -10,6 +10,7 @@ from scipy import sparse
 
 from bolasso.core.arrays import Floats, Integers, Matrix, read_only
 from bolasso.core.dataset import Dataset, PathSolver
+from bolasso.core.messages import setting
 from bolasso.core.scaling import Scaling, scale_columns
 from bolasso.engine.twins import merge_twins
 from bolasso.errors import InputError, SettingError
@@ -17,7 +18,7 @@ from bolasso.errors import InputError, SettingError
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from bolasso.core.objective import Loss
+    from bolasso.base.loss import Loss
 
 #: The arguments of scikit-learn's validators for every design.
 DESIGN_CHECKS: dict[str, Any] = {
@@ -38,6 +39,9 @@ def prepare(
     groups: ArrayLike | None = None,
     l1_ratio: float = 1.0,
     penalty_factor: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    positive: bool = False,
+    feature_groups: ArrayLike | None = None,
 ) -> Dataset:
     """The data set for a finite design and response. Its grid is still empty."""
     n, p = X.shape
@@ -50,52 +54,119 @@ def prepare(
         raise InputError(f"groups must have one label per row, shape ({n},), not {labels.shape}.")
     rows = np.flatnonzero(weights)
     weights = weights[rows] / weights.max()
-    response = loss.encode(np.asarray(y)[rows])
-    if len(rows) < n:
-        X = X[rows]
-    X, scaling = scale_columns(X, weights, centre=fit_intercept, standardize=standardize)
-    if l1_ratio == 1:  # the elastic net has one solution, which twins share
-        scaling = merge_twins(X, scaling, factors, fit_intercept)
-    read_only(X.data if sparse.issparse(X) else X)
-    return Dataset(
-        X=X,
+    with loss.blamed():
+        response = np.asarray(loss.encode(_rows_of(y, rows, n)), dtype=float)
+    if response.shape != rows.shape:
+        raise InputError(f"{loss.title()} needs one response per row, not {np.shape(y)}.")
+    shift = None if offset is None else read_only(check_offset(offset, n)[rows])
+    if loss.additive and shift is not None:
+        response, shift = response - shift, None
+    raw = Dataset(
+        X=X if len(rows) == n else X[rows],
         y=read_only(response),
         weights=read_only(weights / weights.mean()),
         alphas=np.empty(0),
         solver=solver,
         loss=loss,
-        fit_intercept=fit_intercept,
+        fit_intercept=fit_intercept or not loss.has_intercept,
         l1_ratio=l1_ratio,
         penalty_factor=read_only(factors),
-        scaling=replace(scaling, factor=read_only(scaling.factor)),
+        scaling=Scaling(np.zeros(p), np.ones(p)),
         rows=read_only(rows),
         columns=read_only(np.arange(p)),
         n_given=n,
         groups=None if labels is None else read_only(labels[rows]),
+        offset=shift,
+        has_offset=offset is not None,
+        positive=positive,
+        feature_groups=_group_codes(feature_groups, factors),
     )
+    data = _scaled(raw, standardize)
+    with loss.blamed():
+        data = replace(data, loss=loss.prepare(data))
+    _check_outputs(data)
+    return data
 
 
 def subset(data: Dataset, rows: Integers, standardize: bool) -> Dataset:
     """Some rows as a data set of their own, standardized anew, on the same grid."""
-    part = data.take(rows)
-    fresh = prepare(
-        part.X,
-        part.y,
-        solver=data.solver,
-        loss=data.loss,
-        standardize=standardize,
-        fit_intercept=data.fit_intercept,
-        sample_weight=part.weights,
-        l1_ratio=data.l1_ratio,
-        penalty_factor=data.penalty_factor,
-    )
-    first, second = data.scaling, fresh.scaling
+    part = _scaled(data.take(rows), standardize)
+    first, second = data.scaling, part.scaling
     offset = first.offset + second.offset / np.where(first.factor, first.factor, 1)
-    return replace(part, X=fresh.X, scaling=Scaling(offset, first.factor * second.factor))
+    return replace(part, scaling=Scaling(offset, first.factor * second.factor))
 
 
-def _amounts(name: str, given: ArrayLike | None, length: int, unit: str) -> Floats:
-    """One finite number from 0 up for each row or column."""
+def _scaled(raw: Dataset, standardize: bool) -> Dataset:
+    X, scaling = scale_columns(
+        raw.X, raw.weights, centre=raw.fit_intercept, standardize=standardize
+    )
+    if raw.l1_ratio == 1:  # the elastic net has one solution, which twins share
+        scaling = merge_twins(X, scaling, raw)
+    read_only(X.data if sparse.issparse(X) else X)
+    return replace(raw, X=X, scaling=replace(scaling, factor=read_only(scaling.factor)))
+
+
+def _rows_of(y: Any, rows: Integers, n: int) -> Any:
+    """A frame becomes a structured array, so that a loss can tell its columns apart."""
+    if hasattr(y, "columns") and len(y.columns) > 1:
+        parts = {str(key): np.asarray(y[key]) for key in y.columns}
+        y = np.rec.fromarrays(list(parts.values()), [(key, parts[key].dtype) for key in parts])
+    if np.shape(y)[:1] != (n,):
+        raise InputError(f"X has {n} rows, and y has shape {np.shape(y)}.")
+    return np.asarray(y)[rows]
+
+
+def check_offset(offset: ArrayLike, n: int) -> Floats:
+    return _amounts("offset", offset, n, "row", lowest=-np.inf)
+
+
+def _group_codes(labels: ArrayLike | None, factors: Floats) -> Integers | None:
+    """Groups numbered by their first column. None if every column stands alone."""
+    if labels is None:
+        return None
+    given, keys = np.asarray(labels, dtype=object), ("feature_groups",)
+    if given.shape != factors.shape:
+        raise SettingError(
+            f"feature_groups must have one label per column, shape {factors.shape}, "
+            f"not {given.shape}.",
+            keys,
+        )
+    numbers: dict[object, int] = {}
+    try:
+        codes = np.array([numbers.setdefault(label, len(numbers)) for label in given])
+        missing = any(label is None or label != label for label in numbers)
+    except TypeError:
+        missing = True
+    if missing:
+        raise SettingError("each label in feature_groups must be a number or a text.", keys)
+    firsts = np.unique(codes, return_index=True)[1]
+    if len(uneven := np.flatnonzero(factors != factors[firsts][codes])):
+        raise SettingError(
+            f"the columns of a group share one penalty, but those of {given[uneven[0]]!r} have "
+            "different penalty factors.",
+            keys,
+        )
+    return None if len(numbers) == len(codes) else read_only(codes)
+
+
+def _check_outputs(data: Dataset) -> None:
+    if data.loss.outputs > 1 and data.positive:
+        raise SettingError(
+            setting("positive")
+            + " has no meaning for several classes: what raises one class lowers another.",
+            ("positive",),
+        )
+    if data.loss.outputs > 1 and data.has_offset:
+        raise SettingError(
+            "an offset has no meaning for several classes: it would add the same to each.",
+            ("offset",),
+        )
+
+
+def _amounts(
+    name: str, given: ArrayLike | None, length: int, unit: str, lowest: float = 0
+) -> Floats:
+    """One finite number from `lowest` up for each row or column."""
     try:
         values = np.array(1 if given is None else given, dtype=float)
     except (TypeError, ValueError) as error:
@@ -107,10 +178,10 @@ def _amounts(name: str, given: ArrayLike | None, length: int, unit: str) -> Floa
             f"{name} must have one number per {unit}, shape ({length},), not {values.shape}.",
             (name,),
         )
-    if len(wrong := np.flatnonzero(~np.isfinite(values) | (values < 0))):
+    if len(wrong := np.flatnonzero(~np.isfinite(values) | (values < lowest))):
+        demand = "finite and not negative" if lowest == 0 else "finite"
         raise SettingError(
-            f"{name} must be finite and not negative, but is {values[wrong[0]]} "
-            f"for {unit} {wrong[0]}.",
+            f"{name} must be {demand}, but is {values[wrong[0]]} for {unit} {wrong[0]}.",
             (name,),
         )
     return values

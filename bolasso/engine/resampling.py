@@ -69,7 +69,7 @@ def _solve(data: Dataset, resampler: Resampler, streams: Streams, numbers: range
             batch = resampler.draw_batch(data, streams, numbers)
         solver = cast("Solver", data.solver)
         with solver.blamed():
-            record = solver.solve_batch(data, batch)
+            record = solver.solve_batch(data, batch).by_groups(data.feature_groups)
         # A replicate that is built on a solve which missed the certificate misses it too.
         certified = record.certified & (True if data.trusted is None else data.trusted)
         if batch.resamples_residuals:

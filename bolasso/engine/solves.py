@@ -32,6 +32,7 @@ def dataset_for(
     sample_weight: ArrayLike | None = None,
     groups: ArrayLike | None = None,
     truth: Truth | None = None,
+    offset: ArrayLike | None = None,
 ) -> Dataset:
     """The standardized data and the grid that `method` asks for. X must be finite."""
     memory.require(
@@ -51,6 +52,9 @@ def dataset_for(
             groups=groups,
             l1_ratio=method.l1_ratio,
             penalty_factor=method.penalty_factor,
+            offset=offset,
+            positive=method.positive,
+            feature_groups=method.feature_groups,
         )
         data, grid = replace(data, truth=truth), None
         if isinstance(method.alphas, int):

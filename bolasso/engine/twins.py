@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.arrays import Integers, Matrix
 from bolasso.core.scaling import Scaling, column_sizes, squared_sums
 
 if TYPE_CHECKING:
@@ -19,11 +19,11 @@ _TOLERANCE = 1e-12
 _PROBES = 4
 
 
-def merge_twins(X: Matrix, scaling: Scaling, penalty_factor: Floats, centre: bool) -> Scaling:
+def merge_twins(X: Matrix, scaling: Scaling, data: Dataset) -> Scaling:
     """Zero, in place, all but the least penalized and then earliest of each group of twins."""
     groups = sorted(
-        tuple(sorted(group, key=lambda column: (penalty_factor[column], column)))
-        for group in _find(X, centre)
+        tuple(sorted(group, key=lambda column: (data.penalty_factor[column], column)))
+        for group in _find(X, data)
     )
     repeats = [column for group in groups for column in group[1:]]
     factor = scaling.factor.copy()
@@ -36,15 +36,16 @@ def merge_twins(X: Matrix, scaling: Scaling, penalty_factor: Floats, centre: boo
     return replace(scaling, factor=factor, twins=tuple(groups))
 
 
-def _find(X: Matrix, centre: bool) -> list[list[int]]:
+def _find(X: Matrix, data: Dataset) -> list[list[int]]:
     """Compare a few fixed random projections, sorted, in place of all pairs of columns."""
     probes = np.random.default_rng(0).standard_normal((X.shape[0], _PROBES))
-    if centre:
+    if data.fit_intercept:
         probes -= probes.mean(axis=0)
     sizes = column_sizes(X)
     marks = X.T @ probes
-    marks *= np.sign(marks[:, :1])
-    order = np.flatnonzero(sizes)
+    if not data.positive:
+        marks *= np.sign(marks[:, :1])
+    order = np.flatnonzero((sizes > 0) & (data.group_roots == 1))  # a group's norm needs them all
     order = order[np.argsort(marks[order, 0], kind="stable")]
     close = np.diff(marks[order, 0]) <= _TOLERANCE * sizes[order[1:]]
     edges = np.flatnonzero(np.diff(close, prepend=False, append=False))

@@ -10,8 +10,8 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import validate_data
 
+from bolasso.base.loss import two_classes
 from bolasso.core.arrays import Floats, Matrix
-from bolasso.core.objective import two_classes
 from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.estimators.selector import Selector
 from bolasso.plugins.specs import Spec

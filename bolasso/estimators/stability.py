@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from sklearn.utils.validation import validate_data
 
+from bolasso.base.loss import two_classes
 from bolasso.core.arrays import Floats, Matrix
-from bolasso.core.objective import two_classes
 from bolasso.engine.method import Method
 from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.errors import SettingError

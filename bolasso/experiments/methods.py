@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from bolasso.base.loss import loss_named
 from bolasso.core.arrays import Floats
-from bolasso.core.objective import loss_named
 from bolasso.engine.grid import check_grid
 from bolasso.engine.method import Method
 from bolasso.errors import InputError, SettingError, suggestion

@@ -6,7 +6,6 @@ import inspect
 from typing import Any
 
 from bolasso.base.kinds import KINDS
-from bolasso.core.objective import LOSSES
 from bolasso.experiments.config import Config, Range
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS
 from bolasso.plugins.component import Component
@@ -21,10 +20,9 @@ def config_schema() -> dict[str, Any]:
     positive, nothing = {"type": "number", "exclusiveMinimum": 0}, {"type": "null"}
     grid = [{"type": "integer", "minimum": 1}, {"type": "array"}, Range.model_json_schema()]
     options: dict[str, list[Any]] = {
-        **{key: [_reference(key)] for key in ("resampler", "rule", "solver")},
+        **{key: [_reference(key)] for key in ("resampler", "rule", "solver", "loss")},
         "alpha": [_reference("criterion"), positive],
         "alphas": grid,
-        "loss": [{"enum": list(LOSSES)}],
     }
     for key, choices in options.items():
         definitions["Settings"]["properties"][key]["anyOf"] = [*choices, nothing]

@@ -11,7 +11,8 @@ from scipy.linalg import blas, lapack
 from bolasso.core.arrays import Floats, Integers, Mask
 from bolasso.core.threads import check_interrupt
 from bolasso.fitting.least_squares import LeastSquares
-from bolasso.fitting.refit import least_squares, refit_all, smallest_deviance
+from bolasso.fitting.quadratic import quadratic
+from bolasso.fitting.refit import Refit, least_squares, refit_all, smallest_deviance
 
 if TYPE_CHECKING:
     from bolasso.core.dataset import Dataset
@@ -33,8 +34,7 @@ def pruned(
         starts = (_squared_start(problem, support) for support in supports)
     else:
         starts = (
-            _likelihood_start(data, fit.support, fit.coef, fit.intercept, fit.deviance)
-            for fit in refit_all(data, supports, predictive=True)
+            _likelihood_start(data, fit) for fit in refit_all(data, supports, predictive=True)
         )
     subsets, floor = [], smallest_deviance(data)
     for support, (inverse, coef, deviance) in zip(supports, starts, strict=True):
@@ -65,15 +65,10 @@ def _squared_start(problem: LeastSquares, support: Integers) -> tuple[Floats, Fl
     return inverse, coef, max(problem.total - float(coef @ moments), 1e-10 * problem.total)
 
 
-def _likelihood_start(
-    data: Dataset, support: Integers, coef: Floats, intercept: float, deviance: float
-) -> tuple[Floats, Floats, float]:
-    X = data.X[:, support]
-    weights = data.weights * np.maximum(
-        data.loss.variance(data.loss.mean(X @ coef + intercept)), 1e-12
-    )
-    curvature = LeastSquares(X, support, data.y, weights, data.fit_intercept)
-    return _inverse(curvature.gram), coef * curvature.sizes, deviance
+def _likelihood_start(data: Dataset, fit: Refit) -> tuple[Floats, Floats, float]:
+    model = quadratic(data, fit.support, data.predictor(fit), floor=1e-12)
+    inverse = _inverse(model.hessian / np.outer(model.sizes, model.sizes))
+    return inverse, fit.coef.ravel() * model.sizes, fit.deviance
 
 
 def _way_down(inverse: Floats, coef: Floats, kept: Mask) -> tuple[list[int], list[float]]:

@@ -11,8 +11,29 @@ from bolasso.core.arrays import Floats, Integers, Matrix
 _DEPENDENT = 1e-13
 
 
+def solve_normal(gram: Floats, moments: Floats, lowest: Floats | None = None) -> Floats:
+    """Minimize `x @ gram @ x / 2 - moments @ x` by pivoted Cholesky, with x >= `lowest`.
+
+    The columns had unit length before they were centred. Dependent ones get 0.
+    """
+    solution = np.zeros(len(moments))
+    if not gram.diagonal().max(initial=0) > _DEPENDENT:
+        return solution
+    factor, pivots, rank, _ = linalg.lapack.dpstrf(gram.T, tol=_DEPENDENT)
+    kept = pivots[:rank] - 1
+    solution[kept], _ = linalg.lapack.dpotrs(factor[:rank, :rank], moments[kept])
+    if lowest is None or (solution >= lowest).all():
+        return solution
+    from scipy.optimize import nnls  # slow to import
+
+    root = np.triu(factor[:rank])[:, np.argsort(pivots)]  # gram = root' root
+    target = root @ (solution - lowest)
+    size = abs(target).max() or 1.0
+    return np.asarray(lowest + size * nnls(root, target / size, maxiter=30 * len(moments))[0])
+
+
 class LeastSquares:
-    """X holds the sorted `columns` of a design. A `ridge` is added to the Gram's diagonal."""
+    """X holds the sorted `columns` of a design. If `positive`, no coefficient is below 0."""
 
     def __init__(
         self,
@@ -21,9 +42,9 @@ class LeastSquares:
         y: Floats,
         weights: Floats,
         fit_intercept: bool,
-        ridge: Floats | float = 0.0,
+        positive: bool = False,
     ) -> None:
-        self.X, self.columns, self.weights = X, columns, weights
+        self.X, self.columns, self.weights, self.positive = X, columns, weights, positive
         mass = weights.sum()
         self.y_mean = fit_intercept * float(weights @ y) / mass
         self.y = y - self.y_mean
@@ -32,9 +53,8 @@ class LeastSquares:
         gram = rooted.T @ rooted
         gram = gram.toarray() if sparse.issparse(gram) else gram
         # What centring leaves of a column that is constant under these weights is rounding.
-        self.sizes = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal() + ridge, 1))
+        self.sizes = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1))
         gram -= mass * np.outer(self.means, self.means)
-        gram.flat[:: len(gram) + 1] += ridge
         self.gram = gram / np.outer(self.sizes, self.sizes)
         self.moments = self.correlate(self.y)
         self.total = float(weights @ self.y**2)
@@ -43,17 +63,14 @@ class LeastSquares:
         weighted = self.weights * residual
         return np.asarray(self.X.T @ weighted - self.means * weighted.sum())
 
-    def solve(self, support: Integers, moments: Floats) -> Floats:
-        """Solve the normal equations on `support` by pivoted Cholesky. Dependent columns get 0."""
-        coef = np.zeros(len(self.columns))
+    def solve(self, support: Integers, moments: Floats, start: Floats | None = None) -> Floats:
+        """The solution on `support`, from the moments of the residual at `start`, or at 0."""
+        coef = np.zeros(len(self.columns)) if start is None else start.copy()
         places = np.searchsorted(self.columns, support)
-        block = self.gram.take(places, axis=0).take(places, axis=1).T
-        if block.diagonal().max(initial=0) > _DEPENDENT:
-            factor, pivots, rank, _ = linalg.lapack.dpstrf(block, tol=_DEPENDENT, overwrite_a=True)
-            kept = places[pivots[:rank] - 1]
-            sizes = self.sizes[kept]
-            solution, _ = linalg.lapack.dpotrs(factor[:rank, :rank], moments[kept] / sizes)
-            coef[kept] = solution / sizes
+        block, sizes = self.gram.take(places, axis=0).take(places, axis=1), self.sizes[places]
+        lowest = -coef[places] * sizes if self.positive else None
+        step = solve_normal(block, moments[places] / sizes, lowest)
+        coef[places] = coef[places] + step / sizes if lowest is None else (step - lowest) / sizes
         return coef
 
     def residuals(self, coefs: Floats) -> Floats:

@@ -1,14 +1,16 @@
-"""Maximum likelihood on a support, by Newton's method, with a check for separation."""
+"""The minimum of any loss on a support, by Newton's method, with a check for separation."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bolasso.core.arrays import Floats, Integers
+from bolasso.core.scaling import squared_sums
 from bolasso.core.threads import check_interrupt
-from bolasso.fitting.least_squares import LeastSquares
+from bolasso.fitting.least_squares import solve_normal
+from bolasso.fitting.quadratic import quadratic_on, with_ones
 
 if TYPE_CHECKING:
     from bolasso.core.dataset import Dataset
@@ -21,41 +23,72 @@ _RUNAWAY = 0.2
 
 
 def maximize(
-    data: Dataset, support: Integers, coef: Floats, intercept: float, prior: float = np.inf
-) -> tuple[Floats, float, float, bool]:
+    data: Dataset, support: Integers, coef: Floats, intercept: Any, prior: float = np.inf
+) -> tuple[Floats, Any, float, bool]:
     """The coefficients, intercept and deviance, and whether the fit ran away, from a start.
 
     `prior` is the standard deviation of a normal prior on the standardized coefficients.
     """
-    X, loss = data.X[:, support], data.loss
-    ridge: Floats | float = 0.0
+    X, loss = with_ones(data.X[:, support]), data.loss
+    ridge = np.zeros(coef.size)
     if np.isfinite(prior):
         means = data.fit_intercept * (X.T @ data.weights) / data.n
-        ridge = ((X**2).T @ data.weights / data.n - means**2) / prior**2
+        variances = squared_sums(X, data.weights) / data.n - means**2
+        ridge = np.repeat(variances[1:], loss.outputs) / prior**2
 
-    def objective(eta: Floats, coef: Floats) -> float:
-        return float(data.weights @ loss.deviance(data.y, eta) + np.sum(ridge * coef**2))
+    def objective(eta: Floats, point: Floats) -> float:
+        return loss.total_deviance(data.y, eta, data.weights) + float(
+            ridge @ point[1:].ravel() ** 2
+        )
 
-    eta, null = X @ coef + intercept, np.full(data.n, data.null_intercept)
-    value, reach = objective(eta, coef), 0.0
-    if not value <= (worst := objective(null, 0 * coef)):
-        eta, coef, intercept, value = null, 0 * coef, data.null_intercept, worst
+    # A point holds the intercept and then the coefficients.
+    point, null = (
+        np.concatenate([[level], slopes])
+        for level, slopes in ((intercept, coef), (data.null_intercept, 0 * coef))
+    )
+    eta, null_eta = data.offset_added(X @ point), data.offset_added(X @ null)
+    value, worst, reach = objective(eta, point), objective(null_eta, null), 0.0
+    if not value <= worst:
+        eta, point, value = null_eta, null, worst
+    # Where rows have no curvature, a floor stands in for it. It rises as steps overshoot.
+    floor = least = 1e-14 * (data.shared(_null_curvature) or 1.0)
     for _ in range(_STEPS):
         check_interrupt()
-        mean = loss.mean(eta)
-        variance = np.maximum(loss.variance(mean), 1e-14 * data.y.mean() + 1e-300)
-        working = (data.y - mean) / variance
-        model = LeastSquares(
-            X, support, working, data.weights * variance, data.fit_intercept, ridge
-        )
-        step = model.solve(support, model.moments - ridge * coef)
-        shift = model.y_mean - float(step @ model.means)
-        change, share = X @ step + shift, 1.0
-        while (lower := objective(eta + share * change, coef + share * step)) > value * (1 + 1e-13):
-            if (share := share / 2) < 1e-9:
+        model, slopes = quadratic_on(data, X, eta, floor), point[1:].ravel()
+        sizes = np.sqrt(model.sizes**2 + ridge)
+        gram = (model.hessian + np.diag(ridge)) / np.outer(sizes, sizes)
+        lowest = -slopes * sizes if data.positive else None
+        step = solve_normal(gram, (model.pull - ridge * slopes) / sizes, lowest) / sizes
+        step = np.append(model.shift - step @ model.means, step).reshape(point.shape)
+        change, share = X @ step, 1.0
+        limit = value + 1e-13 * abs(value)
+        while not (lower := objective(eta + share * change, point + share * step)) <= limit:
+            if (share := share / 2) < 1e-20:
+                share, lower = 0.0, value
                 break
-        eta, coef, intercept = eta + share * change, coef + share * step, intercept + share * shift
+        if not loss.likelihood:
+            floor = max(floor / 10, least) if share == 1 else _secant(data, eta, share * change)
+        eta, point = eta + share * change, point + share * step
         gain, value, reach = value - lower, lower, float(abs(change).max())
-        if reach < _SETTLED or gain < 1e-10 * worst:
+        if loss.likelihood and (reach < _SETTLED or gain < 1e-10 * abs(worst)):
             break
-    return coef, intercept, value - float(np.sum(ridge * coef**2)), reach > _RUNAWAY
+        if gain <= 1e-15 * abs(value):
+            break
+    coef = (
+        np.where(point[1:] > 1e-13 * abs(point).max(), point[1:], 0) if data.positive else point[1:]
+    )
+    deviance = value - float(ridge @ coef.ravel() ** 2)
+    level = point[0] if loss.outputs > 1 else float(point[0])
+    return coef, level, deviance, loss.likelihood and reach > _RUNAWAY
+
+
+def _null_curvature(data: Dataset) -> float:
+    ones = np.ones((data.n, 1))
+    eta = data.offset_added(ones @ np.array([data.null_intercept]))
+    return max(float(data.loss.information(data.y, eta, data.weights, ones).max()) / data.n, 0)
+
+
+def _secant(data: Dataset, eta: Floats, change: Floats) -> float:
+    """The mean curvature over a step."""
+    before, after = (data.loss.residual(data.y, each, data.weights) for each in (eta, eta + change))
+    return float(np.vdot(before - after, change) / (np.sum(data.weights @ change**2) + 1e-300))

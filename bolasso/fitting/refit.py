@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -30,8 +30,9 @@ class Refit:
     """The unpenalized fit on one support, on the standardized scale."""
 
     support: Integers
+    #: For a loss with several outputs, these two have a last axis over them.
     coef: Floats
-    intercept: float
+    intercept: Any
     #: For the squared loss, the weighted residual sum of squares, which is kept above 0.
     deviance: float
     #: Whether the likelihood has no maximum, as when the classes are separated.
@@ -73,13 +74,13 @@ def refit(data: Dataset, support: Integers) -> Refit:
     problem = least_squares(data, support)
     coef = problem.solve(support, problem.moments)
     for _ in range(2):
-        coef += problem.solve(support, problem.correlate(problem.residuals(coef[None])[0]))
+        coef = problem.solve(support, problem.correlate(problem.residuals(coef[None])[0]), coef)
     return _squared_fits(data, problem, [support], coef[None])[0]
 
 
 def least_squares(data: Dataset, columns: Integers) -> LeastSquares:
     X = data.X if len(columns) == data.p else data.X[:, columns]
-    return LeastSquares(X, columns, data.y, data.weights, data.fit_intercept)
+    return LeastSquares(X, columns, data.y, data.weights, data.fit_intercept, data.positive)
 
 
 def smallest_deviance(data: Dataset) -> float:
@@ -107,7 +108,8 @@ def _squared_fits(
 
 def _likelihood_fits(data: Dataset, supports: Sequence[Integers], predictive: bool) -> list[Refit]:
     """Each fit starts from the last one that had a maximum."""
-    fits, start, level = [], np.zeros(data.p), data.null_intercept
+    fits, level = [], data.null_intercept
+    start = np.zeros((data.p, *np.shape(level)))
     for support in supports:
         fit = Refit(support, *maximize(data, support, start[support], level))
         if not fit.separated:

@@ -1,12 +1,12 @@
-"""The built-in losses."""
+"""The built-in losses. Each has a compiled form of the same name in solvers/kernel/losses."""
 
 from bolasso.base.loss import Loss
-from bolasso.core.objective import Logistic as Logistic
-from bolasso.core.objective import Poisson as Poisson
-from bolasso.core.objective import Squared as Squared
+from bolasso.losses.logistic import Logistic
+from bolasso.losses.poisson import Poisson
+from bolasso.losses.squared import Squared
 from bolasso.plugins.hooks import hookimpl
 
 
 @hookimpl
 def bolasso_losses() -> list[type[Loss]]:
-    return []
+    return [Logistic, Poisson, Squared]

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from bolasso.base.loss import loss_named
 from bolasso.base.rule import Proposal
 from bolasso.base.solver import Solver
 from bolasso.core.arrays import Matrix, read_only
 from bolasso.core.dataset import Dataset
 from bolasso.core.messages import Note
-from bolasso.core.objective import loss_named
 from bolasso.core.record import Record
 from bolasso.core.scaling import Scaling
 from bolasso.engine.choice import Choice

@@ -9,10 +9,10 @@ from numpy.random import Generator
 from scipy import sparse
 
 from bolasso.base.generator import Truth
+from bolasso.base.loss import loss_named
 from bolasso.base.solver import Solver
 from bolasso.core.arrays import Floats, read_only
 from bolasso.core.dataset import Dataset
-from bolasso.core.objective import loss_named
 from bolasso.engine.grid import alpha_max
 from bolasso.engine.preparation import prepare
 from bolasso.plugins.specs import resolve
