@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Self
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
 from sklearn.base import ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import validate_data
 
-from bolasso.base.loss import two_classes
 from bolasso.core.arrays import Floats, Matrix
-from bolasso.engine.preparation import DESIGN_CHECKS
-from bolasso.estimators.selector import Selector
+from bolasso.estimators.parameters import documented
+from bolasso.estimators.selector import Bootstrapped
 from bolasso.plugins.specs import Spec
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
 
-class BolassoClassifier(ClassifierMixin, Selector):
+@documented
+@dataclass(eq=False, repr=False)
+class BolassoClassifier(ClassifierMixin, Bootstrapped):
     """The Bolasso with the logistic loss, for two classes with any labels.
 
-    The parameters and attributes are those of `Bolasso`, without `loss`. The default resampler
-    draws pairs within each class.
+    It has the attributes of `Bolasso` too.
+
+    Parameters
+    ----------
+    resampler : str, mapping or Resampler
+        How replicates are drawn: by default, pairs within each class.
 
     Attributes
     ----------
@@ -32,41 +37,16 @@ class BolassoClassifier(ClassifierMixin, Selector):
         Sorted. The coefficients are log-odds of the second.
     """
 
-    def __init__(
-        self,
-        resampler: Spec = "pairs",
-        rule: Spec = "auto",
-        solver: Spec = "cd",
-        n_replicates: int = 128,
-        alpha: Spec | float = "ebic",
-        alphas: int | ArrayLike = 50,
-        standardize: bool = True,
-        fit_intercept: bool = True,
-        n_jobs: int | None = None,
-        random_state: object = None,
-        *,
-        l1_ratio: float = 1.0,
-        penalty_factor: ArrayLike | None = None,
-    ) -> None:
-        self._store(locals())
+    resampler: Spec | None = "pairs"
 
-    def _settings(self) -> dict[str, Any]:
-        return {**super()._settings(), "loss": "logistic"}
+    def _validated(self, X: Matrix, y: ArrayLike) -> tuple[Matrix, Any]:
+        X, labels = super()._validated(X, y)
+        if labels.dtype.kind == "f" and len(np.unique(labels)) > 2:
+            check_classification_targets(labels)
+        return X, labels
 
-    def fit(
-        self,
-        X: Matrix,
-        y: ArrayLike,
-        sample_weight: ArrayLike | None = None,
-        groups: ArrayLike | None = None,
-    ) -> Self:
-        """Select variables, and refit a logistic regression on them."""
-        X, y = validate_data(self, X, y, ensure_min_samples=2, **DESIGN_CHECKS)
-        if np.asarray(y).dtype.kind == "f" and len(np.unique(y)) > 2:
-            check_classification_targets(y)
-        self.classes_ = two_classes(y)
-        self._select(self._method(), X, y, sample_weight, groups)
-        return self
+    def _settings(self, y: Any = None) -> dict[str, Any]:
+        return {**super()._settings(y), "loss": "logistic"}
 
     def decision_function(self, X: Matrix) -> Floats:
         """The log-odds of the second class."""

@@ -1,9 +1,12 @@
-"""What the estimators share: running the engine, and acting as a feature selector."""
+"""What the estimators share: their parameters' handling, the fit, and acting as a selector."""
 
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -11,16 +14,19 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from bolasso.base.loss import loss_named, two_classes
 from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.core.streams import as_seed
 from bolasso.core.threads import thread_count
 from bolasso.engine.method import Method
 from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.engine.resampling import Runner
-from bolasso.engine.solves import Solves, dataset_for
 from bolasso.errors import SelectionWarning
+from bolasso.plugins.specs import with_argument
 from bolasso.results.answer import Labels
-from bolasso.workflow.result import Result, result_of
+from bolasso.workflow.problem import Problem
+from bolasso.workflow.result import Result
+from bolasso.workflow.settings import Settings, default_resampler, method_for, name_in
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -29,41 +35,94 @@ _CATEGORIES = {"warning": SelectionWarning, "convergence": ConvergenceWarning}
 
 
 class Selector(SelectorMixin, BaseEstimator):
-    """A subclass has the parameters `n_jobs` and `random_state`, beside those of a Method."""
+    """A subclass is a dataclass of parameters: `n_jobs`, `random_state` and a method's settings.
+
+    Their defaults are class attributes, so an estimator from an older pickle has newer ones too.
+    """
 
     n_jobs: int | None
     random_state: object
+    #: Further arguments of scikit-learn's validator, for a fit.
+    _checks: ClassVar[dict[str, Any]] = {"ensure_min_samples": 2}
 
-    def _store(self, arguments: dict[str, Any]) -> None:
-        """Keep a constructor's arguments as they are, as scikit-learn requires."""
-        for name in arguments.keys() - {"self"}:
-            setattr(self, name, arguments[name])
+    def fit(
+        self,
+        X: Matrix,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """Select variables, and refit on them. If this raises, the estimator stays as it was.
 
-    def _settings(self) -> dict[str, Any]:
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix of shape (n, p)
+        y : array of shape (n,)
+        sample_weight : array of shape (n,), optional
+            Weights travel with their rows in a resample. Rows of weight 0 are left out.
+        groups : array of shape (n,), optional
+            Labels of dependent rows, for resamplers and criteria that use them.
+        """
+        with self._all_or_nothing():
+            X, y = self._validated(X, y)
+            settings = self._settings(y)
+            labels = self._labels(y, settings["loss"])
+            problem = Problem(X, y, labels, sample_weight, groups)
+            method, runner = method_for(settings, labels), Runner(thread_count(self.n_jobs))
+            self._adopt(problem.select(method, as_seed(self.random_state), runner))
+            for note in self.result_.notes:
+                if note.level in _CATEGORIES:
+                    warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=2)
+        return self
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters. One such as `rule__threshold` sets a component's own."""
+        super().set_params(**{key: value for key, value in params.items() if "__" not in key})
+        for key, value in params.items():
+            name, nested, path = key.partition("__")
+            if nested:
+                super().set_params(**{name: with_argument(self._component(name), path, value)})
+        return self
+
+    def _component(self, name: str) -> Any:
+        given = self.get_params(deep=False)
+        if name not in given:
+            super().set_params(**{name: None})  # raises scikit-learn's error
+        if name == "resampler" and given[name] is None:
+            return default_resampler(self._settings())[0]
+        return given[name]
+
+    @contextmanager
+    def _all_or_nothing(self) -> Iterator[None]:
+        before = dict(vars(self))
+        try:
+            yield
+        except BaseException:
+            self.__dict__.clear()
+            self.__dict__.update(before)
+            raise
+
+    def _validated(self, X: Matrix, y: ArrayLike) -> tuple[Matrix, Any]:
+        X, y = validate_data(self, X, y, **self._checks, **DESIGN_CHECKS)
+        return X, y
+
+    def _settings(self, y: Any = None) -> dict[str, Any]:
+        """The method's settings, a loss among them. Only one that follows from `y` needs that."""
         settings: dict[str, Any] = self.get_params(deep=False)
         del settings["n_jobs"], settings["random_state"]
         return settings
 
     def _method(self) -> Method:
-        return Method.of(**self._settings())
+        return method_for(self._settings())
 
-    def _select(
-        self,
-        method: Method,
-        X: Matrix,
-        y: ArrayLike,
-        sample_weight: ArrayLike | None,
-        groups: ArrayLike | None,
-    ) -> None:
-        """Fit to validated data."""
-        runner, seed = Runner(thread_count(self.n_jobs)), as_seed(self.random_state)
-        names = tuple(getattr(self, "feature_names_in_", (f"x{j}" for j in range(X.shape[1]))))
+    def _labels(self, y: Any, loss: object) -> Labels:
+        self.__dict__.pop("classes_", None)
+        if loss_named(loss).name == "logistic":
+            self.classes_ = two_classes(y)
         classes = tuple(map(str, self.classes_)) if hasattr(self, "classes_") else None
-        solves = Solves(method, dataset_for(method, X, y, sample_weight, groups), seed, runner)
-        self._adopt(result_of(solves.select(method), method, Labels(names, names, classes=classes)))
-        for note in self.result_.notes:
-            if note.level in _CATEGORIES:
-                warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=3)
+        numbered = (f"x{column}" for column in range(self.n_features_in_))
+        names = tuple(getattr(self, "feature_names_in_", numbered))
+        return Labels(names, names, classes=classes)
 
     def _adopt(self, result: Result) -> None:
         self.result_ = result
@@ -89,5 +148,14 @@ class Selector(SelectorMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         tags.target_tags.required = True
+        tags.target_tags.positive_only = name_in(getattr(self, "loss", None)) == "poisson"
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
+
+
+@dataclass(eq=False, repr=False)
+class Bootstrapped(Selector, Settings):
+    """An estimator with all the Bolasso's settings."""
+
+    n_jobs: int | None = None
+    random_state: object = None

@@ -2,45 +2,48 @@
 
 from __future__ import annotations
 
+from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-from sklearn.utils.validation import validate_data
-
-from bolasso.base.loss import two_classes
-from bolasso.core.arrays import Floats, Matrix
-from bolasso.engine.method import Method
-from bolasso.engine.preparation import DESIGN_CHECKS
+from bolasso.core.arrays import Floats
 from bolasso.errors import SettingError
+from bolasso.estimators.parameters import documented
 from bolasso.estimators.selector import Selector
 from bolasso.plugins.specs import Spec
+from bolasso.workflow.result import Result
+from bolasso.workflow.settings import Penalty, Settings, default_loss
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-class StabilitySelection(Selector):
+@documented
+@dataclass(eq=False, repr=False)
+class StabilitySelection(Selector, Penalty):
     """Select with a bound on the expected number of false selections.
 
     Each half-sample follows its Lasso path until it has q variables. Those named by a share
     `cutoff` of them are kept. Any two of `pfer`, `q` and `cutoff` give the third. A target that
-    cannot be met is an error before anything is solved.
+    cannot be met is an error before anything is solved. With `groups`, the half-samples consist
+    of whole groups.
 
     Parameters
     ----------
     pfer : float, optional
         The bound on the expected number of false selections. 1, unless both others are given.
     q : int, optional
+        The number of variables that each half-sample names.
     cutoff : float, optional
         Above 0.5. With `pfer` alone it is 0.75.
     bound : {"unimodal", "r-concave", "meinshausen-buehlmann"}
+        Which bound ties the three together. The last assumes the least.
     n_pairs : int
         The number of complementary pairs of half-samples.
-    loss : {"auto", "squared", "logistic", "poisson"}
+    loss : str, mapping or Loss
         "auto" is logistic for a response with two values, and otherwise squared.
-    solver, alphas, standardize, fit_intercept, l1_ratio, penalty_factor, n_jobs, random_state
-        As for `Bolasso`, but `standardize` applies within each half-sample.
+    standardize : bool
+        Scale the columns to unit variance within each half-sample.
 
     Attributes
     ----------
@@ -55,60 +58,33 @@ class StabilitySelection(Selector):
     once it has q variables, so the last row is `scores_`.
     """
 
-    def __init__(
-        self,
-        pfer: float | None = None,
-        *,
-        q: int | None = None,
-        cutoff: float | None = None,
-        bound: str = "unimodal",
-        n_pairs: int = 50,
-        loss: str = "auto",
-        solver: Spec = "cd",
-        alphas: int | ArrayLike = 50,
-        standardize: bool = True,
-        fit_intercept: bool = True,
-        l1_ratio: float = 1.0,
-        penalty_factor: ArrayLike | None = None,
-        n_jobs: int | None = None,
-        random_state: object = None,
-    ) -> None:
-        self._store(locals())
+    pfer: float | None = None
+    _: KW_ONLY
+    q: int | None = None
+    cutoff: float | None = None
+    bound: str = "unimodal"
+    n_pairs: int = 50
+    loss: Spec = "auto"
+    solver: Spec = Settings.solver
+    alphas: int | ArrayLike = Settings.alphas
+    standardize: bool = Settings.standardize
+    fit_intercept: bool = Settings.fit_intercept
+    n_jobs: int | None = None
+    random_state: object = None
+    _checks: ClassVar[dict[str, Any]] = {"ensure_min_samples": 4}
 
-    def _method_for(self, y: ArrayLike) -> Method:
-        settings = self._settings()
+    def _settings(self, y: Any = None) -> dict[str, Any]:
+        settings = super()._settings(y)
         rule = {key: settings.pop(key) for key in ("pfer", "q", "cutoff", "bound")}
         pairs = settings.pop("n_pairs")
         if not isinstance(pairs, Integral) or int(pairs) < 1:
             raise SettingError(f"n_pairs must be a whole number from 1, not {pairs!r}.")
-        if settings["loss"] == "auto":
-            labels = np.asarray(y).dtype.kind in "US" or isinstance(np.ravel(y)[0], str)
-            settings["loss"] = "logistic" if labels or len(set(np.ravel(y))) == 2 else "squared"
-        rescale = settings["standardize"] is True or settings["standardize"] is np.True_
-        return Method.of(
-            **settings,
-            resampler={"name": "subsample", "complementary": True, "rescale": rescale},
-            rule={"name": "stability", **rule},
-            n_replicates=2 * int(pairs),
-            alpha="ebic",
-        )
+        if self.loss == "auto":
+            settings["loss"] = default_loss(y)
+        return settings | {"rule": {"name": "stability", **rule}, "n_replicates": 2 * int(pairs)}
 
-    def fit(
-        self,
-        X: Matrix,
-        y: ArrayLike,
-        sample_weight: ArrayLike | None = None,
-        groups: ArrayLike | None = None,
-    ) -> Self:
-        """Select variables. With `groups`, the half-samples consist of whole groups."""
-        X, y = validate_data(self, X, y, ensure_min_samples=4, **DESIGN_CHECKS)
-        method = self._method_for(y)
-        if method.loss.name == "logistic":
-            self.classes_ = two_classes(y)
-        elif hasattr(self, "classes_"):
-            del self.classes_
-        self._select(method, X, y, sample_weight, groups)
-        facts = self.result_.choice.proposal.facts
+    def _adopt(self, result: Result) -> None:
+        super()._adopt(result)
+        facts = result.choice.proposal.facts
         self.scores_: Floats = self.frequencies_[-1]
         self.q_, self.cutoff_, self.pfer_ = int(facts["q"]), self.threshold_, facts["pfer"]
-        return self

@@ -12,7 +12,7 @@ from bolasso.experiments.config import Config, Figure
 from bolasso.experiments.document import Document, keys_of
 from bolasso.experiments.figure_checks import check_figures
 from bolasso.experiments.jobs import Job, Reading, Scope, Unit
-from bolasso.experiments.methods import method_for
+from bolasso.experiments.methods import method_at
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS
 from bolasso.experiments.sharing import solves_of, split_by_grid
 from bolasso.experiments.sources import Source, load_table, make_source, table_options
@@ -77,7 +77,7 @@ def _jobs(
         source = sources.number_of(point)
         readings = [Reading(number, "", None)] if metrics["design"] else []
         for label in point.config.methods:
-            readings.append(Reading(number, label, method_for(label, point, sources.found[source])))
+            readings.append(Reading(number, label, method_at(label, point, sources.found[source])))
         for reading in readings:
             key = source, point.config.repetitions, solves_of(reading.method)
             groups.setdefault(key, []).append(reading)

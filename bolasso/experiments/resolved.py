@@ -6,12 +6,12 @@ import gzip
 import shutil
 from pathlib import Path
 
-from bolasso.estimators.regressor import Bolasso
 from bolasso.experiments import yaml_text
 from bolasso.experiments.document import Document
 from bolasso.experiments.paths import absolute, with_files
 from bolasso.experiments.plan import Plan
 from bolasso.experiments.stored import CONFIG
+from bolasso.workflow.settings import DEFAULTS
 
 #: Standard input is saved under this name.
 INPUT = "input.gz"
@@ -29,7 +29,7 @@ def write_config(plan: Plan, staged: Path, home: Path) -> None:
     values = with_files("", values, lambda name: _kept(name, document, staged, home))
     if plan.config.methods:
         swept = {key.split(".")[1] for key in plan.config.sweep if key.startswith("defaults.")}
-        defaults = {key: Bolasso().get_params()[key] for key in _WRITTEN_OUT if key not in swept}
+        defaults = {key: DEFAULTS[key] for key in _WRITTEN_OUT if key not in swept}
         given = values.get("defaults")
         values["defaults"] = defaults | (given if isinstance(given, dict) else {})
     (staged / CONFIG).write_text(yaml_text.dump(values), encoding="utf-8")

@@ -14,7 +14,6 @@ from scipy import sparse
 from sklearn import datasets
 
 from bolasso.base.generator import DataGenerator, Truth
-from bolasso.core.arrays import Floats, Matrix
 from bolasso.core.streams import NOISE, TEST_SET, TRUTH, Streams
 from bolasso.core.threads import single_threaded_blas
 from bolasso.errors import SettingError
@@ -25,15 +24,8 @@ from bolasso.results.answer import Labels
 from bolasso.tables.reader import from_frame, read_source
 from bolasso.tables.source import TableSource
 from bolasso.tables.table import Table
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The data of one repetition."""
-
-    X: Matrix
-    y: Floats
-    truth: Truth | None = None
+from bolasso.workflow.problem import Problem
+from bolasso.workflow.settings import default_loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +50,15 @@ class Source:
             return self.seed
         return int(np.random.SeedSequence([self.seed, repetition]).generate_state(1, np.uint64)[0])
 
-    def sample(self, repetition: int, loss: str) -> Sample:
-        if (truth := self.truth(repetition)) is not None:
-            rng = Streams(self.seed, (NOISE,))[repetition]
-            return Sample(truth.X, truth.respond(truth.X, rng), truth)
-        assert self.table is not None
-        numbers = self.table.values is not None and loss != "logistic"
-        return Sample(self.table.X, np.asarray(self.table.values if numbers else self.table.y))
+    def problem(self, repetition: int, loss: str) -> Problem:
+        """The data of one repetition."""
+        table = self.table
+        if (truth := self.truth(repetition)) is None:
+            assert table is not None
+            return Problem.of(table, loss)
+        y = truth.respond(truth.X, Streams(self.seed, (NOISE,))[repetition])
+        rows = (None, None) if table is None else (table.weights, table.groups)
+        return Problem(truth.X, y, self.labels(loss), *rows, truth=truth)
 
     def test_stream(self, repetition: int) -> np.random.Generator:
         return Streams(self.seed, (TEST_SET,))[repetition]
@@ -74,25 +68,24 @@ class Source:
         n, p = (_first_truth(self) if self.table is None else self.table).X.shape
         return int(n), int(p)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         if self.table is not None:
             return self.table.names
         return tuple(f"x{column + 1}" for column in range(self.shape[1]))
 
     def labels(self, loss: str) -> Labels:
-        table = self.table
-        if table is None or self.generator is not None:
+        if self.table is None or self.generator is not None:
             return Labels(self.names, self.names)
-        classes = table.classes if loss == "logistic" else None
-        return Labels(table.names, table.sources, table.target, classes, table.notes)
+        return Problem.of(self.table, loss).labels
 
     @cached_property
     def loss(self) -> str:
         """The loss that the response calls for."""
         if self.generator is not None:
             return _first_truth(self).loss
-        return "logistic" if self.table is not None and self.table.classes else "squared"
+        assert self.table is not None
+        return default_loss(self.table.y)
 
     @cached_property
     def description(self) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.choice import propose
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
-from bolasso.engine.solves import Solves, dataset_for
+from bolasso.engine.solves import Solves
 from bolasso.errors import InputError, PluginError
 from bolasso.experiments.document import keys_of
 from bolasso.experiments.jobs import Job, Scope, Unit
@@ -65,9 +65,7 @@ def entry(reading: int, scope: Scope, metric: str) -> str:
 def dataset_of(job: Job, source: Source, repetition: int) -> Dataset:
     """The data and the grid that the job's methods share."""
     method = job.largest
-    sample, table = source.sample(repetition, method.loss.name), source.table
-    weights, groups = (None, None) if table is None else (table.weights, table.groups)
-    return dataset_for(method, sample.X, sample.y, weights, groups, sample.truth)
+    return source.problem(repetition, method.loss.name).dataset(method)
 
 
 def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | Failure:

@@ -27,6 +27,7 @@ def fit(X, y, sample_weight=None, **settings):
     [
         Bolasso(n_replicates=16),
         Bolasso("pairs", "intersection", n_replicates=8),
+        Bolasso(loss="poisson", n_replicates=4, alphas=10),
         BolassoClassifier(n_replicates=8, alphas=15),
         StabilitySelection(n_pairs=4, alphas=10),
     ],

@@ -1,0 +1,57 @@
+"""The data of one selection, whichever interface they came through."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bolasso.engine.solves import Solves, dataset_for
+from bolasso.errors import SettingError
+from bolasso.results.answer import Labels
+from bolasso.workflow.result import Result, result_of
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from bolasso.base.generator import Truth
+    from bolasso.core.arrays import Matrix
+    from bolasso.core.dataset import Dataset
+    from bolasso.engine.method import Method
+    from bolasso.engine.resampling import Runner
+    from bolasso.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A finite design, its response and their names, in the user's units."""
+
+    X: Matrix
+    y: ArrayLike
+    labels: Labels
+    weights: ArrayLike | None = None
+    groups: ArrayLike | None = None
+    truth: Truth | None = None
+
+    @classmethod
+    def of(cls, table: Table, loss: str) -> Problem:
+        """The table, with its target as classes or as numbers: whichever the loss models."""
+        if loss == "logistic" and table.classes is None:
+            raise SettingError(
+                f'the logistic loss needs a target with two values, and "{table.target}" has '
+                f"{len(np.unique(table.y))}.",
+                ("loss",),
+            )
+        classes = table.classes if loss == "logistic" else None
+        y = table.y if classes or table.values is None else table.values
+        labels = Labels(table.names, table.sources, table.target, classes, table.notes)
+        return cls(table.X, y, labels, table.weights, table.groups)
+
+    def dataset(self, method: Method) -> Dataset:
+        """The standardized data and the grid that `method` asks for."""
+        return dataset_for(method, self.X, self.y, self.weights, self.groups, self.truth)
+
+    def select(self, method: Method, seed: int, runner: Runner) -> Result:
+        solves = Solves(method, self.dataset(method), seed, runner)
+        return result_of(solves.select(method), method, self.labels)
