@@ -43,6 +43,9 @@ class Homotopy(Descent):
         self, gram: Gram, l1_ratio: float, max_iter: int, knots: list[float] | None = None
     ) -> None: ...
 
+class Pursuit(ActiveSet):
+    def __init__(self, gram: Gram, restarts: bool) -> None: ...
+
 def weighted_grams(table: Floats, weights: Floats, means: Floats) -> Floats: ...
 def grouped_grams(
     table: Floats, weights: Floats, counts: Floats, orders: Integers, team: int

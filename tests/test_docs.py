@@ -21,6 +21,7 @@ from click.testing import CliRunner
 
 from bolasso import Dataset, Record, Replicate, Truth, testing
 from bolasso.command import main
+from bolasso.core.replicates import Batch
 from bolasso.plugins import hooks
 from bolasso.plugins.registry import installed
 
@@ -177,7 +178,7 @@ def test_relative_links_lead_somewhere(page):
 
 def test_the_plugin_reference_is_complete():
     names = [name for name in vars(hooks) if name.startswith("bolasso_")] + testing.__all__
-    for kind in (Dataset, Record, Replicate, Truth):
+    for kind in (Batch, Dataset, Record, Replicate, Truth):
         names += [field.name for field in fields(kind) if field.init]
     reference = prose_of(ROOT / "docs/plugins.md")
     assert [name for name in names if not re.search(rf"`{name}[`(]", reference)] == []

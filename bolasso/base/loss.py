@@ -35,6 +35,9 @@ class Loss(Component):
     additive: ClassVar[bool] = False
     #: False if adding a constant to eta changes nothing.
     has_intercept: ClassVar[bool] = True
+    #: What the encoded y holds, which decides how predictions are scored: "numbers", "counts",
+    #: "classes" (codes from 0) or "times" (negative if censored; a larger eta means sooner).
+    response: ClassVar[str] = "numbers"
 
     def value(self, y: Floats, eta: Floats) -> Floats:
         """Each row's loss."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ _FEW_ROWS = 3
 
 def notes_on(result: Answer) -> tuple[Note, ...]:
     return (
-        *misses(result.record),
+        *misses(result.record, result.settings["solver"]),
         *_constants(result),
         *_twins(result),
         *_pruned(result),
@@ -38,9 +39,9 @@ def notes_on(result: Answer) -> tuple[Note, ...]:
     )
 
 
-def misses(record: Record) -> Iterator[Note]:
-    if message := describe_misses(record.certified):
-        yield Note(f"{message} They are left out of the frequencies.", "convergence")
+def misses(record: Record, solver: Mapping[str, Any]) -> Iterator[Note]:
+    if message := describe_misses(record.certified, solver):
+        yield Note(message + " They are left out of the frequencies.", "convergence")
 
 
 def _constants(result: Answer) -> Iterator[Note]:

@@ -77,6 +77,11 @@ _METHOD = (
     ),
     click.option("--rule", metavar="SPEC", help="How the replicates vote. Default: auto."),
     click.option(
+        "--solver",
+        metavar="SPEC",
+        help="What selects in each replicate, such as omp. Default: cd, which solves the Lasso.",
+    ),
+    click.option(
         "--threshold",
         type=click.FloatRange(0, 1, min_open=True),
         metavar="SHARE",

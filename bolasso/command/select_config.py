@@ -46,7 +46,7 @@ def document_for(flags: Mapping[str, Any]) -> tuple[Document, list[Note]]:
 def _settings(flags: Mapping[str, Any]) -> dict[str, Any]:
     settings = {
         key: yaml_text.parse(flags[key], f"--{key}")[0]
-        for key in ("resampler", "rule", "alpha")
+        for key in ("resampler", "rule", "solver", "alpha")
         if flags[key] is not None
     }
     if flags["threshold"] is not None:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from bolasso.core.grouping import norms
+from bolasso.core.messages import setting
 
 if TYPE_CHECKING:
     from bolasso.core.arrays import Floats, Mask
@@ -48,15 +50,16 @@ def certify(data: Dataset, coef: Floats, intercept: Floats) -> tuple[Floats, Mas
     return breach.max(axis=1, initial=0.0), np.all(breach <= limit, axis=1)
 
 
-def describe_misses(certified: Mask) -> str | None:
-    """The one message for all solves that missed the certificate, if any did."""
+def describe_misses(certified: Mask, solver: Mapping[str, Any]) -> str | None:
+    """The one message for all solves that missed the certificate. `solver` is its setting."""
     if certified.all():
         return None
-    return (
-        f"{np.count_nonzero(~certified)} of {certified.size} solves missed the optimality "
-        "certificate. Raise the solver's iteration limit, as in "
-        'solver={"name": "cd", "max_iter": 10000}, or end the grid at a larger alpha.'
-    )
+    missed = f"{np.sum(~certified)} of {certified.size} solves missed the optimality certificate. "
+    if not isinstance(limit := solver.get("max_iter"), int):
+        return f"{missed}Use a more exact solver, or end the grid at a larger alpha."
+    raised = setting("solver", {**solver, "max_iter": min(max(10 * limit, 10_000), 2**31 - 1)})
+    advice = "Raise the solver's iteration limit, as in " + raised
+    return missed + advice + ", or end the grid at a larger alpha."
 
 
 def warn_of_misses(message: str | None) -> None:

@@ -13,6 +13,7 @@ class Objective(Protocol):
     name: ClassVar[str]
     likelihood: ClassVar[bool]
     has_intercept: ClassVar[bool]
+    response: ClassVar[str]
 
     @property
     def outputs(self) -> int: ...

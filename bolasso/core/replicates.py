@@ -63,6 +63,8 @@ class Batch:
     penalty_factor: Floats | None = None
     columns: Mask | None = None
     designs: Matrix | None = None
+    #: A seed for each replicate, for a solver that draws random numbers. The engine sets them.
+    seeds: Integers | None = None
 
     @classmethod
     def of(cls, data: Dataset, draws: Sequence[Replicate]) -> Batch:

@@ -102,7 +102,7 @@ class Method:
         with within("resampler"):
             self.resampler.check_all(data)
         with within("solver"), self.solver.blamed():
-            self.solver.check(data)
+            self.solver.check_all(data)
         with within("alpha"), self.criterion.blamed():
             self.criterion.check(data)
         self.rule_for(data)

@@ -16,7 +16,7 @@ from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.grid import check_grid, with_grid
 from bolasso.engine.method import check_flag, check_l1_ratio
 from bolasso.engine.preparation import DESIGN_CHECKS, prepare
-from bolasso.plugins.specs import Spec, resolve
+from bolasso.plugins.specs import Spec, describe, resolve
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -108,9 +108,9 @@ def lasso_path(
             positive=check_flag("positive", positive),
             feature_groups=feature_groups,
         )
-        chosen.check(data)
+        chosen.check_all(data)
         data = with_grid(data, chosen.knots(data) if grid is None else grid)
         record = data.lasso
-    warn_of_misses(describe_misses(record.certified))
+    warn_of_misses(describe_misses(record.certified, describe(chosen)))
     coef, intercept = data.restore(record.dense(data.columns), record.intercept[0])
     return LassoPath(data.alphas.copy(), coef, intercept, record.violation[0])

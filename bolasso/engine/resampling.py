@@ -10,11 +10,11 @@ from typing import TypeAlias, cast
 import numpy as np
 
 from bolasso.base.resampler import Resampler
-from bolasso.base.solver import Solver
+from bolasso.base.solver import Solver, require_votes
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
 from bolasso.core.record import Record
-from bolasso.core.streams import Streams
+from bolasso.core.streams import SOLVER, Streams
 from bolasso.core.threads import in_order, single_threaded_blas
 from bolasso.engine.rare import count_flat
 
@@ -58,6 +58,7 @@ def resample(
         flat[columns] += flat_counts
         runner.progress(batches[done].stop, total)
     record = Record.join(parts)
+    require_votes(cast("Solver", source.solver), source, record)
     return Resampled(
         record if source.p == data.p else record.widened(columns, data.p), flat / total
     )
@@ -68,8 +69,10 @@ def _solve(data: Dataset, resampler: Resampler, streams: Streams, numbers: range
         with resampler.blamed():
             batch = resampler.draw_batch(data, streams, numbers)
         solver = cast("Solver", data.solver)
+        seeds = (streams.child(SOLVER).words(numbers)[:, 0] >> 33).astype(np.intp)
         with solver.blamed():
-            record = solver.solve_batch(data, batch).by_groups(data.feature_groups)
+            record = solver.solve_batch(data, replace(batch, seeds=seeds))
+        record = record.by_groups(data.feature_groups)
         # A replicate that is built on a solve which missed the certificate misses it too.
         certified = record.certified & (True if data.trusted is None else data.trusted)
         if batch.resamples_residuals:

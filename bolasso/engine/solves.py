@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from bolasso.base.solver import Solver
 from bolasso.core import memory
 from bolasso.core.arrays import Floats, Integers, Matrix
 from bolasso.core.dataset import Dataset
@@ -18,6 +19,7 @@ from bolasso.engine.method import Method
 from bolasso.engine.preparation import prepare, subset
 from bolasso.engine.resampling import Resampled, Runner, resample
 from bolasso.fitting.refit import Refit, refit
+from bolasso.plugins.specs import resolve
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -75,6 +77,8 @@ class Selection:
     flat: Floats
     choice: Choice
     refit: Refit
+    #: Whether the record's solves are the Lasso's. `data.solver` always solves the Lasso.
+    is_lasso: bool = field(default=True, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,12 +124,14 @@ def conclude(
     """From a record to a selection, with no new solve unless the criterion calls `rerun`."""
     with single_threaded_blas():
         choice = choose(data, resampled.record, method, seed, rerun)
+        solver = data.solver if method.solver.is_lasso else resolve(Solver, "cd")
         return Selection(
             settings=method.description,
             seed=seed,
-            data=replace(data, truth=None),  # this leaves behind what the solver cached, too
+            data=replace(data, truth=None, solver=solver),  # what was cached stays behind
             record=resampled.record,
             flat=resampled.flat,
             choice=choice,
             refit=refit(data, choice.columns),
+            is_lasso=method.solver.is_lasso,
         )

@@ -123,7 +123,7 @@ def _models(
 ) -> Iterator[tuple[Scope, Models]]:
     data, record = solves.data, solves.record(method)
     proposal, *others = propose(data, record, method)
-    notes = list(misses(record))
+    notes = list(misses(record, method.description["solver"]))
     if others or job.metrics["chosen"]:  # otherwise no criterion is needed
         result = result_of(solves.select(method), method, source.labels(method.loss.name))
         proposal, notes = result.choice.proposal, list(result.notes)

@@ -21,6 +21,7 @@ class Logistic(Loss):
 
     name = "logistic"
     likelihood = True
+    response = "classes"
 
     def value(self, y: Floats, eta: Floats) -> Floats:
         margin = (1 - 2 * y) * eta

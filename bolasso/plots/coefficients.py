@@ -12,6 +12,7 @@ from bolasso.plots import style
 from bolasso.plots.canvas import drawing_on, explain, height_for, result_of
 from bolasso.results.answer import Answer
 from bolasso.results.summary import is_resampled, near_misses, replicate_coefficients
+from bolasso.results.wording import selector
 
 _ROWS = 25
 _BANDS = {"95% of replicates": ((0.025, 0.975), 1.2), "50% of replicates": ((0.25, 0.75), 6.0)}
@@ -63,7 +64,7 @@ def _draw_replicates(ax: Axes, result: Answer, columns: Integers) -> dict[str, A
         ax.hlines(rows, low, high, colors=colours, linewidth=width)
         keys[label] = Line2D([], [], color=blue, linewidth=width, solid_capstyle="butt")
     (medians,) = ax.plot(np.median(draws, axis=0), rows, "o", ms=4.5, mfc="white", mec=style.INK)
-    keys["median" if is_resampled(result) else "Lasso"] = medians
+    keys["median" if is_resampled(result) else selector(result)] = medians
     if not result.support[columns].all():
         keys["near miss"] = Line2D([], [], color=style.FAINT, linewidth=6, solid_capstyle="butt")
     return keys

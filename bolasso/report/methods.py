@@ -13,6 +13,7 @@ import numpy as np
 from bolasso.base.criterion import Criterion
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Rule
+from bolasso.base.solver import Solver
 from bolasso.errors import InputError
 from bolasso.plugins.component import Component
 from bolasso.plugins.registry import installed
@@ -27,7 +28,7 @@ def methods_paragraph(result: Answer, versions: Mapping[str, str]) -> str:
         *_problem(result),
         *_components(result),
         decision(result),
-        "Coefficients come from a refit on the selected variables, without the Lasso's penalty.",
+        "Coefficients come from a refit on the selected variables, without a penalty.",
         f"The seed was {result.seed}. Software: {software}.",
     ]
     return " ".join(sentences)
@@ -35,7 +36,10 @@ def methods_paragraph(result: Answer, versions: Mapping[str, str]) -> str:
 
 def _method(result: Answer) -> str:
     if name_of(result.settings["rule"]) == "stability":
-        return "Stability selection"
+        return "Stability selection" + ", on a selector that is no Lasso," * (not result.is_lasso)
+    if not result.is_lasso:
+        resampled = ", resampled as in Bach (2009)," * is_resampled(result)
+        return f"A selector that is no Lasso{resampled}"
     return "The bootstrapped Lasso of Bach (2009)" if is_resampled(result) else "The Lasso"
 
 
@@ -55,11 +59,13 @@ def _problem(result: Answer) -> Iterator[str]:
     if not np.isin(data.penalty_factor, (0, 1)).all():
         yield "The penalty differed between variables."
     span = " down to ".join(map(number, np.unique(alphas[[0, -1]])[::-1]))
-    yield f"The path had {counted(len(alphas), 'value')} of the penalty alpha, {span}."
+    yield f"The path had {counted(len(alphas), 'value')} of alpha, {span}."
 
 
 def _components(result: Answer) -> Iterator[str]:
     settings = result.settings
+    if name_of(settings["solver"]) != "cd":
+        yield _described(Solver, settings["solver"])
     yield _described(Resampler, settings["resampler"])
     if is_resampled(result):
         yield _described(Rule, settings["rule"])
@@ -87,7 +93,9 @@ def _parameters(setting: Mapping[str, Any]) -> str:
 def _value(value: Any) -> str:
     if isinstance(value, dict) and "name" in value:
         return name_of(value) + _parameters(value)
-    return textwrap.shorten(value if isinstance(value, str) else json.dumps(value), 40)
+    if isinstance(value, str):
+        return textwrap.shorten(value, 200)
+    return textwrap.shorten(json.dumps(value), 40)
 
 
 def _summary(kind: type[Component], name: str) -> str:

@@ -40,10 +40,10 @@ def pictures(result: Answer) -> list[Picture]:
 
 def _frequencies(result: Answer) -> Picture:
     text = (
-        "Each line is the share of replicates that select a variable. The penalty alpha falls to "
+        "Each line is the share of replicates that select a variable. Alpha falls to "
         "the right, and in the end lets in noise too: what counts is how early a line rises."
         if is_resampled(result)
-        else "There was a single fit, so each line is 1 where the Lasso holds a variable, else 0."
+        else "There was a single fit, so each line is 1 where it holds a variable, else 0."
     )
     image = _image(lambda ax: plot_frequencies(result, ax), canvas.HEIGHT)
     return Picture("Selection frequency along the path", text, image)
@@ -53,14 +53,12 @@ def _coefficients(result: Answer) -> Picture:
     title, rows = "Spread of the coefficients", len(shown_columns(result))
     if rows == 0:
         return Picture(title, "No variable was selected or came close.")
-    text = (
-        "The largest coefficients of the selected variables, and then the near misses. "
-        "The Lasso shrinks them toward 0, and the refit does not. "
-    )
+    text = "The largest coefficients of the selected variables, and then the near misses. "
+    text += "The Lasso shrinks them toward 0, and the refit does not. " * result.is_lasso
     if is_resampled(result):
         text += (
             "The bars show how the replicates differ. They are not confidence intervals: they "
-            "ignore both the shrinkage and the selection."
+            f"ignore {'both the shrinkage and ' * result.is_lasso}the selection."
         )
     image = _image(lambda ax: plot_coefficients(result, ax), canvas.height_for(rows))
     return Picture(title, text, image)

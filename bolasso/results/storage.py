@@ -43,7 +43,7 @@ _VALUES = {
     "choice": ("alpha_index", "thresholds"),
     "proposal": ("threshold", "final", "pruned", "facts"),
     "refit": ("intercept", "deviance", "separated"),
-    "result": ("settings", "seed"),
+    "result": ("settings", "seed", "is_lasso"),
 }
 _SPARSE = {"csc": sparse.csc_array, "csr": sparse.csr_array}
 

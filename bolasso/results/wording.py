@@ -43,6 +43,25 @@ def headline(result: Answer) -> str:
 
 
 def task(result: Answer) -> str:
+    return f"{_model(result)} {solver(result)}".strip()
+
+
+def solver(result: Answer) -> str:
+    """What selected within each replicate, unless that was the default solver."""
+    setting = result.settings["solver"]
+    name = name_of(setting)
+    if result.is_lasso:
+        return "" if name == "cd" else f'The Lasso was solved by the solver "{name}".'
+    inner = f" with {' '.join(setting['estimator'].split())}" if name == "estimator" else ""
+    return f'The selector was the solver "{name}"{inner}, which is no Lasso.'
+
+
+def selector(result: Answer) -> str:
+    """A noun for what made the replicates' coefficients."""
+    return "Lasso" if result.is_lasso else "selector"
+
+
+def _model(result: Answer) -> str:
     rows, target = counted(result.data.n, "row"), result.labels.target
     if classes := result.labels.classes:
         return (

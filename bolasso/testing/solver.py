@@ -24,18 +24,20 @@ def check_solver(solver: Spec | type[Solver]) -> None:
     """Raise AssertionError unless the solver honours its contract.
 
     Besides the common clauses: for the data and for each form of replicate, its solutions meet
-    the certificate as recomputed in numpy, whatever the solver itself reports.
+    the certificate as recomputed in numpy, whatever the solver itself reports. One that declares
+    itself no Lasso must instead keep to the problem's columns, select some, and heed the replicate.
     """
     component = instance_of(Solver, solver)
-    for trial, data in accepted(component, samples(), component.check):
+    declared = isinstance(component.is_lasso, bool)
+    Trial(component).require(declared, "builds", "is_lasso must be True or False.")
+    check = _check_certificate if component.is_lasso else _check_selector
+    for trial, data in accepted(component, samples(), component.check_all):
         batches = _batches(data)
         trial.honours(partial(_solutions, data, batches["the data"]), (data, batches))
         for form, batch in batches.items():
             with trial.clause("runs"):
                 record = _solve(data, batch, component)
-            _check_certificate(
-                replace(trial, case=f"{trial.case}, for {form}"), data, batch, record
-            )
+            check(replace(trial, case=f"{trial.case}, for {form}"), data, batch, record)
 
 
 def _batches(data: Dataset) -> dict[str, Batch]:
@@ -51,7 +53,8 @@ def _batches(data: Dataset) -> dict[str, Batch]:
     if not sparse.issparse(data.X):
         forms["a new design"] = lambda: Replicate(design=rng.permutation(data.X))
     drawn = {form: Batch.of(data, [draw(), draw()]) for form, draw in forms.items()}
-    return {"the data": Batch(size=1), **drawn}
+    batches = {"the data": Batch(size=1), **drawn}
+    return {form: replace(each, seeds=np.arange(each.size)) for form, each in batches.items()}
 
 
 def _solutions(data: Dataset, batch: Batch, solver: Solver) -> list[Floats]:
@@ -86,6 +89,22 @@ def _check_certificate(trial: Trial[Solver], data: Dataset, batch: Batch, record
         )
         trial.require(breach == 0, "certificate", detail)
     trial.require(record.certified.all(), "certificate", "it reports exact solves as uncertified.")
+
+
+def _check_selector(trial: Trial[Solver], data: Dataset, batch: Batch, record: Record) -> None:
+    solutions = record.coef.toarray().reshape(batch.size, len(data.alphas), data.p)
+    finite = np.isfinite(solutions).all() and np.isfinite(record.intercept).all()
+    trial.require(finite, "shapes", "it returns NaN or infinite values.")
+    barred = np.broadcast_to(np.isinf(batch.penalties(data)), solutions.shape)
+    trial.require(not solutions[barred].any(), "selects", "it selects a column that is left out.")
+    trial.require(record.certified.all(), "selects", "it reports solves that abstain.")
+    if not data.fit_intercept:
+        trial.require(not record.intercept.any(), "selects", "it fits an intercept unasked.")
+    if batch.size == 1:
+        trial.require(solutions.any(), "selects", "it selects nothing at any alpha.")
+    elif batch.penalty_factor is None and batch.columns is None and solutions.any():
+        differ = (solutions[0] != solutions[1]).any()
+        trial.require(differ, "selects", "different replicates get the same coefficients.")
 
 
 def _breach(data: Dataset, replicate: Batch, a: int, coef: Floats, intercept: float) -> float:

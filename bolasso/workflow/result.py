@@ -55,7 +55,8 @@ class Result(Answer):
         method = Method.of(**{**self.settings, **changes, **solved})
         found = conclude(method, self.data, Resampled(record, self.flat), self.seed, _refuse)
         settings = self.settings | {key: method.description[key] for key in changes}
-        return replace(result_of(found, method, self.labels), settings=settings)
+        found = replace(found, settings=settings, is_lasso=self.is_lasso)
+        return result_of(found, method, self.labels)
 
     def table(self, quantiles: tuple[float, ...] = (0.025, 0.5, 0.975)) -> pd.DataFrame:
         """One row per variable, at the winning alpha.
@@ -70,6 +71,11 @@ class Result(Answer):
     def save(self, path: str | Path) -> None:
         """Write the result, data included, to one .npz file that `load_result` reads."""
         save_result(self, Path(path))
+
+    def __repr__(self) -> str:
+        from bolasso.results.wording import solver
+
+        return f"{super().__repr__()}\n{solver(self)}".strip()
 
     def _repr_html_(self) -> str:
         from bolasso.report.pages import notebook_display

@@ -71,6 +71,8 @@ def default_resampler(
     if whole_groups:
         why = 'The rows come in groups, so the resampler is "cluster": it draws whole groups.'
         return "cluster", (Note(why),)
+    if name_in(settings.get("solver")) == "estimator":  # residuals would cost a fit per alpha
+        return "pairs", ()
     suited = installed().find(Resampler, "residuals").losses or ()
     return "residuals" if loss_named(settings["loss"]).name in suited else "pairs", ()
 

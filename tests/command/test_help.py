@@ -31,6 +31,16 @@ def test_each_option_of_the_reader_is_a_flag(name):
 
 
 def test_the_other_flags_are_these():
-    method = {"loss", "resampler", "rule", "threshold", "alpha", "replicates", "l1_ratio", "seed"}
+    method = {
+        "loss",
+        "resampler",
+        "rule",
+        "solver",
+        "threshold",
+        "alpha",
+        "replicates",
+        "l1_ratio",
+        "seed",
+    }
     running = {"form", "out", "overwrite", "jobs", "plugin"}
     assert FLAGS.keys() - TableSource.model_fields.keys() == method | running

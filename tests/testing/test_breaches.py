@@ -240,6 +240,22 @@ def test_a_faulty_solver(clause, detail, members):
     assert_breaks(Exact, clause, detail, **members)
 
 
+@pytest.mark.parametrize(
+    ("clause", "detail", "members"),
+    [
+        ("builds", "is_lasso", {"is_lasso": "no"}),
+        ("selects", "nothing", ignoring(alphas=np.full(5, 1e6))),
+        ("selects", "same coefficients", ignoring(weights=np.ones(60))),
+        ("selects", "intercept", ignoring(fit_intercept=True)),
+        ("selects", "left out", {"solve_batch": with_all_columns}),
+        ("selects", "abstain", doctored(lambda r: replace(r, certified=~r.certified))),
+        ("shapes", "infinite", doctored(lambda r: replace(r, coef=r.coef * np.inf))),
+    ],
+)
+def test_a_faulty_solver_that_is_no_lasso(clause, detail, members):
+    assert_breaks(Exact, clause, detail, **{"is_lasso": False} | members)
+
+
 def anyone(self, record):
     return record.coef.toarray().reshape(-1, *record.counts.shape).any(axis=0)
 

@@ -5,11 +5,14 @@ import sys
 
 import pytest
 from references import bootstrap_rows, regression
+from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.linear_model import Ridge
 
 from bolasso import testing
 from bolasso.plugins.registry import installed
 
 REQUIRED = {
+    "estimator": {"estimator": Ridge()},
     "given": {"indices": bootstrap_rows(60, 4)},
     "planted": {"design": regression(30, 10)[0]},
 }
@@ -23,6 +26,7 @@ VARIANTS = [
     ("resampler", {"name": "projected", "inner": "residuals"}),
     ("resampler", {"name": "splitting", "pieces": 2, "partitions": 3}),
     ("resampler", {"name": "subsample", "complementary": True, "rescale": True}),
+    ("solver", {"name": "estimator", "estimator": ExtraTreesClassifier(2)}),
     ("generator", {"name": "autoregressive", "noise": "uneven"}),
     ("generator", {"name": "autoregressive", "loss": "poisson", "snr": 0.5}),
 ]
@@ -30,7 +34,7 @@ VARIANTS = [
 
 @pytest.mark.parametrize(("kind", "spec"), BUILT_IN + VARIANTS, ids=str)
 def test_a_built_in_passes(kind, spec):
-    assert getattr(testing, f"check_{kind}")(spec | REQUIRED.get(spec["name"], {})) is None
+    assert getattr(testing, f"check_{kind}")(REQUIRED.get(spec["name"], {}) | spec) is None
 
 
 def test_the_checks_need_no_pytest():
