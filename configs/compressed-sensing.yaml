@@ -4,22 +4,22 @@ title: Recovering 8 of 256 entries from n Gaussian measurements
 
 data:
   generator: {name: autoregressive, rho: 0, p: 256, k: 8, snr: 30}
-repetitions: 100
+repetitions: 50
 sweep:
-  data.generator.n: [32, 48, 64, 80, 96, 128, 160]
+  data.generator.n: [64, 96, 144]
 
 defaults:
-  n_replicates: 64
-  alphas: 25
+  rule: {name: threshold, threshold: 0.9}
+  n_replicates: 32
+  alphas: {start: 1, stop: 0.01, size: 21}
 methods:
   Lasso: {resampler: none}
-  Lasso, resampled: {resampler: residuals}
+  Lasso, pairs: {resampler: pairs}
+  Lasso, residuals: {resampler: residuals}
   matching pursuit: {solver: omp, resampler: none}
-  matching pursuit, resampled: {solver: omp, resampler: pairs}
+  matching pursuit, pairs: {solver: omp, resampler: pairs}
+  matching pursuit, residuals: {solver: omp, resampler: residuals}
 
-metrics: [exact_support, false_selections, missed_selections]
+path_metrics: [exact_support]
 figures:
-  recovery:
-    metric: [exact_support, false_selections, missed_selections]
-    x: data.generator.n
-    by: method
+  compressed-sensing: {metric: exact_support, by: method}

@@ -67,3 +67,10 @@ def test_more_replicates_help_where_the_condition_fails(tmp_path):
     table = reduced(tmp_path, "figure-4", "repetitions=12", sweep)
     best = table.groupby(["method", "defaults.n_replicates"], sort=False)["value"].max().unstack()
     assert ((best["1"] < best["8"]) & (best["8"] < best["128"])).all()
+
+
+def test_resampling_widens_the_good_range_of_matching_pursuit(tmp_path):
+    settings = ["figures={}", "repetitions=4", "sweep={data.generator.n: 144}"]
+    table = run_experiment("compressed-sensing", tmp_path, overrides=settings, jobs=1).table
+    good = table.groupby("method")["value"].sum()
+    assert good["matching pursuit, pairs"] > 2 * good["matching pursuit"] > 2 * good["Lasso"]
