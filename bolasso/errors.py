@@ -37,6 +37,11 @@ class SelectionWarning(UserWarning):
     """Something about the data that changes how a selection should be read."""
 
 
+def is_crash(error: InputError) -> bool:
+    """Whether a plugin's code raised it, so that neither the settings nor the data are at fault."""
+    return isinstance(error, PluginError) and error.__cause__ is not None
+
+
 def suggestion(given: object, known: Iterable[str]) -> str:
     """A sentence with the known name nearest to `given`, or with all of them."""
     names = {name.casefold(): name for name in known}

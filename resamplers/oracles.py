@@ -8,6 +8,7 @@ from scipy import sparse
 from bolasso.base.generator import Truth
 from bolasso.base.resampler import Resampler
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import setting
 from bolasso.core.replicates import Replicate
 from bolasso.errors import SettingError
 
@@ -17,7 +18,7 @@ class _Oracle(Resampler):
         if data.truth is None:
             raise SettingError(
                 f"{self.title()} draws from the true model, so it needs data from a generator. "
-                'For real data, use "residuals" or "pairs".'
+                "For real data, use one such as " + setting("resampler", "pairs") + "."
             )
         truth: Truth = data.truth
         return truth

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import setting
 from bolasso.errors import SettingError
 
 #: "auto" keeps the classes' shares under the logistic loss. "groups" keeps each group's share.
@@ -55,8 +56,7 @@ def units_of(data: Dataset, strata: Strata, whole_groups: bool = False) -> Units
 def group_codes(data: Dataset) -> Integers:
     if data.groups is None:
         raise SettingError(
-            "this resampler needs a group for each row. Pass groups to fit, or name the column "
-            'with the option "groups".'
+            "this resampler needs a group for each row. Give them with " + setting("groups") + "."
         )
     try:
         return np.asarray(np.unique(data.groups, return_inverse=True)[1])

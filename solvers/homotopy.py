@@ -11,6 +11,7 @@ from annotated_types import Interval
 
 from bolasso.core.arrays import Floats, Mask
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import setting
 from bolasso.core.replicates import Batch
 from bolasso.core.scaling import squared_sums
 from bolasso.engine.grid import alpha_max
@@ -38,8 +39,11 @@ class Homotopy(BatchSolver):
     def check(self, data: Dataset) -> None:
         if data.loss.name != "squared" or data.l1_ratio < 1:
             raise SettingError(
-                f"{self.title()} needs a piecewise linear path: the squared loss, and l1_ratio 1. "
-                'Use "cd".'
+                f"{self.title()} needs a piecewise linear path: the squared loss, and "
+                + setting("l1_ratio", 1)
+                + ". Use "
+                + setting("solver", "cd")
+                + "."
             )
 
     def batch_size(self, data: Dataset) -> int:

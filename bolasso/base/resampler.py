@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
+from bolasso.core.messages import setting
 from bolasso.core.replicates import Batch, Replicate
 from bolasso.errors import PluginError, SettingError
 from bolasso.plugins.component import Component
@@ -44,7 +45,7 @@ class Resampler(Component):
         if self.losses is not None and data.loss.name not in self.losses:
             raise SettingError(
                 f"{self.title()} does not suit the {data.loss.name} loss. Use one that draws "
-                'rows, such as "pairs".'
+                "rows, such as " + setting("resampler", "pairs") + "."
             )
         with self.blamed():
             self.check(data)

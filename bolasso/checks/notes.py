@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from bolasso.base.resampler import Resampler
 from bolasso.core.arrays import Floats
 from bolasso.core.certificate import describe_misses
-from bolasso.core.messages import Note
+from bolasso.core.messages import Note, setting
 from bolasso.core.record import Record
 from bolasso.engine.rare import unusual_counts
 from bolasso.engine.twins import near_twins
 from bolasso.errors import listing
 from bolasso.fitting.refit import PRIOR
+from bolasso.plugins.registry import installed
 from bolasso.results.answer import Answer
 
 #: A column is reported if it is constant in at least this share of the replicates.
@@ -117,7 +119,9 @@ def _likelihood(result: Answer) -> Iterator[Note]:
         if dispersion > _OVERDISPERSED:
             yield Note(
                 f"The counts vary {dispersion:.1f} times as much as a Poisson model allows, so "
-                'an information criterion admits too many variables. Prefer alpha="cv".',
+                "an information criterion admits too many variables. Prefer "
+                + setting("alpha", "cv")
+                + ".",
                 "warning",
             )
 
@@ -126,9 +130,13 @@ def _rare(result: Answer, flat: Floats) -> Iterator[Note]:
     order = np.argsort(-flat, kind="stable")[: np.count_nonzero(flat >= _OFTEN_FLAT)]
     if len(order):
         shares = listing(f"{result.names[column]} ({flat[column]:.0%})" for column in order)
+        keeps_rows = result.data.loss.name in (
+            installed().find(Resampler, "residuals").losses or ()
+        )
+        cure = " With " + setting("resampler", "residuals") + ", each has every row."
         yield Note(
             f"Some columns vary in so few rows that they are constant in many replicates: {shares}."
-            ' Those replicates cannot select them. The "residuals" resampler keeps every row.',
+            " Those replicates cannot select them." + (cure if keeps_rows else ""),
             "warning",
         )
 

@@ -8,7 +8,9 @@ from typing import Any, NoReturn
 
 import click
 
-from bolasso.errors import InputError, UnitsFailedError, printable
+from bolasso.command.terms import in_flags
+from bolasso.core.messages import worded
+from bolasso.errors import InputError, UnitsFailedError, is_crash, printable
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 _RESUME = "With a results folder, the same command goes on from the work that is saved."
@@ -23,9 +25,9 @@ class Group(click.Group):
         try:
             return super().invoke(context)
         except InputError as error:
-            _end(f"Error: {error}", BAD_INPUT)
+            _end("Error: " + str(error), FAILED if is_crash(error) else BAD_INPUT)
         except UnitsFailedError as error:
-            _end(f"Error: {error}", BAD_INPUT if error.expected else FAILED)
+            _end("Error: " + str(error), BAD_INPUT if error.expected else FAILED)
         except KeyboardInterrupt:
             _end(f"Interrupted. {_RESUME}", INTERRUPTED)
         except MemoryError as error:
@@ -39,5 +41,5 @@ class Group(click.Group):
 
 
 def _end(message: str, status: int) -> NoReturn:
-    click.echo("\n".join(map(printable, message.split("\n"))), err=True)
+    click.echo("\n".join(map(printable, worded(message, in_flags).split("\n"))), err=True)
     sys.exit(status)

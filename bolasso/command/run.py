@@ -34,8 +34,9 @@ def run(
 
     CONFIG is a YAML file, or a shipped name such as quickstart or paper/figure-3.
     """
-    from bolasso.command.answers import show_experiment
+    from bolasso.command.run_answers import show_experiment
     from bolasso.command.terminal import progress_bar, remark
+    from bolasso.command.terms import in_flags
     from bolasso.errors import UnitsFailedError
     from bolasso.experiments.document import open_document
     from bolasso.experiments.plan import make_plan
@@ -45,7 +46,7 @@ def run(
     try:
         with progress_bar() as progress:
             experiment = run_plan(
-                plan, out, overwrite, Execution(jobs, scheduler, progress, remark)
+                plan, out, overwrite, Execution(jobs, scheduler, progress, remark, in_flags)
             )
     except UnitsFailedError as error:
         if error.experiment is not None:

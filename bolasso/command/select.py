@@ -16,6 +16,19 @@ def _columns(flag: str, text: str) -> Callable[[Any], Any]:
     return click.option(flag, multiple=True, metavar="COLUMN", help=f"{text} May be repeated.")
 
 
+def _spec(flag: str, text: str) -> Callable[[Any], Any]:
+    """A component's name, or a YAML mapping with its parameters."""
+
+    def parsed(context: click.Context, option: click.Parameter, given: str | None) -> Any:
+        if given is None:
+            return None
+        from bolasso import yaml_text
+
+        return yaml_text.typed(yaml_text.parse(given, flag)[0])
+
+    return click.option(flag, metavar="SPEC", callback=parsed, help=text)
+
+
 #: One for each field of TableSource, which cannot be imported without slowing --help.
 _TABLE = (
     click.option(
@@ -62,24 +75,22 @@ _TABLE = (
         help="The line with the column names, or 0 for none. Default: detected.",
     ),
 )
+#: A flag that is named like a field of workflow.settings.Settings reaches the method.
 _METHOD = (
-    click.option(
+    _spec(
         "--loss",
-        metavar="NAME",
-        help="squared, logistic or poisson. Default: logistic for a target with two values, "
+        "squared, logistic or poisson. Default: logistic for a target with two values, "
         "else squared.",
     ),
-    click.option(
+    _spec(
         "--resampler",
-        metavar="SPEC",
-        help="How replicates are drawn. Default: residuals for the squared loss, else pairs; "
+        "How replicates are drawn. Default: residuals for the squared loss, else pairs; "
         "cluster with --groups.",
     ),
-    click.option("--rule", metavar="SPEC", help="How the replicates vote. Default: auto."),
-    click.option(
+    _spec("--rule", "How the replicates vote. Default: auto."),
+    _spec(
         "--solver",
-        metavar="SPEC",
-        help="What selects in each replicate, such as omp. Default: cd, which solves the Lasso.",
+        "What selects in each replicate, such as omp. Default: cd, which solves the Lasso.",
     ),
     click.option(
         "--threshold",
@@ -87,13 +98,13 @@ _METHOD = (
         metavar="SHARE",
         help="In place of --rule: keep what this share of the replicates select.",
     ),
-    click.option(
+    _spec(
         "--alpha",
-        metavar="SPEC",
-        help="The criterion that chooses alpha, or a number. Default: ebic.",
+        "The criterion that chooses alpha, or a number. Default: ebic.",
     ),
     click.option(
         "--replicates",
+        "n_replicates",
         type=click.IntRange(min=1),
         metavar="N",
         help="The number of replicates. Default: 128.",

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 from math import isfinite
 from typing import Any
 
+from bolasso.command.terms import in_flags
 from bolasso.core.arrays import Integers
-from bolasso.core.messages import Note
+from bolasso.core.messages import Note, worded
 from bolasso.files import as_text
 from bolasso.plugins.specs import describe
 from bolasso.results.summary import by_source, near_misses
@@ -37,7 +37,7 @@ def as_json(result: Result, notes: Sequence[Note]) -> str:
         "lasso": result.lasso,
         "facts": result.choice.proposal.facts,
         "settings": result.settings,
-        "notes": [asdict(note) for note in notes],
+        "notes": [{"text": worded(note.text, in_flags), "level": note.level} for note in notes],
     }
     return json.dumps(_finite(describe(answer)), indent=2, allow_nan=False) + "\n"
 

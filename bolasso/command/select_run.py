@@ -2,58 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+import os
+import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from bolasso.command.answers import show_notes, show_result, show_saved
-from bolasso.command.select_config import LABEL, document_for, with_flags
 from bolasso.command.select_formats import as_csv, as_json
 from bolasso.command.terminal import progress_bar, remark
+from bolasso.command.terms import in_flags
 from bolasso.core.messages import Note
-from bolasso.errors import InputError, UnitsFailedError
-from bolasso.experiments.plan import Plan, make_plan
-from bolasso.experiments.running import Execution, execute, raise_for, run_plan
+from bolasso.core.threads import thread_count
+from bolasso.engine.resampling import Runner
+from bolasso.errors import InputError
 from bolasso.results import wording
 from bolasso.results.summary import all_notes
+from bolasso.tables.formats.unpacking import drain
+from bolasso.tables.reader import read_source
+from bolasso.tables.source import TableSource, source_of
+from bolasso.workflow.problem import pose
 from bolasso.workflow.result import Result
+from bolasso.workflow.settings import DEFAULTS, default_resampler
 
 
 def run_selection(
     flags: Mapping[str, Any], form: str, out: Path | None, overwrite: bool, jobs: int
 ) -> None:
-    document, notes = document_for(flags)
-    with _naming_flags(), progress_bar() as progress:
-        plan, execution = make_plan(document), Execution(jobs, progress=progress)
-        experiment = None if out is None else run_plan(plan, out, overwrite, execution)
-        result = _unsaved(plan, execution) if experiment is None else experiment.results[LABEL]
-    notes += (replace(note, text=with_flags(note.text)) for note in all_notes(result))
+    """`flags` are named like the reader's options and the method's settings."""
+    given = {key: value for key, value in flags.items() if value not in (None, ())}
+    options = {key: given[key] for key in TableSource.model_fields if key in given}
+    (settings, notes), content = _settings(given), _streamed(given["file"])
+    table = read_source(source_of(**options), Path(), content)
+    problem, method = pose(table, settings)
+    with progress_bar() as progress:
+        if out is None:
+            result = problem.select(method, given["seed"], Runner(thread_count(jobs), progress))
+        else:
+            from bolasso.experiments.running import Execution, run_on_table
+
+            title = click.format_filename(given["file"], shorten=True) if content is None else None
+            config = {"title": title, "seed": given["seed"], "data": options}
+            execution = Execution(jobs, progress=progress, word=in_flags)
+            saved = run_on_table(table, config, settings, content, out, overwrite, execution)
+            (result,) = saved.results.values()
+    notes += all_notes(result)
     _print(result, notes, form)
     show_notes(notes)
-    if experiment is not None:
-        show_saved(experiment)
+    if out is not None:
+        show_saved(saved)
 
 
-@contextmanager
-def _naming_flags() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, UnitsFailedError) as error:
-        error.args = (with_flags(str(error)),)
-        raise
+def _settings(given: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Note, ...]]:
+    """The method's settings, and a note on each that follows from another flag."""
+    settings = {key: given[key] for key in ("loss", *DEFAULTS) if key in given}
+    if "threshold" in given:
+        if "rule" in settings:
+            raise InputError("--threshold is a rule of its own. Give it or --rule, not both.")
+        settings["rule"] = {"name": "threshold", "threshold": given["threshold"]}
+    if "resampler" in settings:
+        return settings, ()
+    resampler, notes = default_resampler({"loss": "squared", **settings}, "groups" in given)
+    return settings | ({"resampler": resampler} if notes else {}), notes
 
 
-def _unsaved(plan: Plan, execution: Execution) -> Result:
-    results: list[Result] = []
-    failures = execute(
-        plan, plan.units, execution, (), lambda unit, outcome: results.extend(outcome.results)
-    )
-    raise_for(plan, failures, None)
-    return results[0]
+def _streamed(file: str) -> bytes | None:
+    """The bytes of standard input or of a pipe. They can be read only once, so they are kept."""
+    if file == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("Nothing is piped to standard input. Name a file, or pipe a table in.")
+        return drain(sys.stdin.buffer, "standard input")
+    if os.path.exists(file) and Path(file).is_fifo():
+        with open(file, "rb") as pipe:
+            return drain(pipe, file)
+    return None
 
 
 def _print(result: Result, notes: Sequence[Note], form: str) -> None:

@@ -13,6 +13,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
+from bolasso.command.terms import in_flags
+from bolasso.core.messages import worded
 from bolasso.errors import printable
 
 #: A longer cell overflows its column, so that it does not push the other rows apart.
@@ -20,7 +22,7 @@ _WIDEST = 48
 
 
 def say(text: str = "", bold: bool = False) -> None:
-    click.secho(printable(text), bold=bold or None)
+    click.secho(_shown(text), bold=bold or None)
 
 
 def say_prose(text: str, bold: bool = False) -> None:
@@ -31,12 +33,16 @@ def remark(text: str, warning: bool = False) -> None:
     click.secho(_wrapped(text, sys.stderr.isatty()), err=True, fg="yellow" if warning else None)
 
 
+def _shown(text: str) -> str:
+    return printable(worded(text, in_flags))
+
+
 def _wrapped(text: str, on_terminal: bool) -> str:
     """Broken between words for a terminal. In a file or a pipe, it stays one line."""
     if not on_terminal:
-        return printable(text)
+        return _shown(text)
     return textwrap.fill(
-        printable(text),
+        _shown(text),
         min(shutil.get_terminal_size().columns, 100),
         subsequent_indent="  ",
         break_long_words=False,

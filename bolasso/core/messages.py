@@ -8,7 +8,9 @@ such text with `+` or `joined`: an f-string keeps only the Python wording.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
@@ -18,12 +20,30 @@ class Setting(NamedTuple):
 
     key: str
     value: Any = None
+    #: False where the key opens a sentence, and needs no quotes.
+    quoted: bool = True
 
 
 def in_python(named: Setting) -> str:
     if named.value is None:
-        return f'"{named.key}"'
-    return f"{named.key}={named.value!r}".replace("'", '"')
+        return f'"{named.key}"' if named.quoted else named.key
+    value = repr(named.value)
+    plain = '"' not in value and "\\" not in value
+    return f"{named.key}=" + (value.replace("'", '"') if plain else value)
+
+
+def in_yaml(named: Setting) -> str:
+    return in_python(named) if named.value is None else f"`{named.key}: {as_yaml(named.value)}`"
+
+
+def as_yaml(value: Any) -> str:
+    """A plain value on one line of YAML."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{as_yaml(k)}: {as_yaml(item)}" for k, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(as_yaml, value))}]"
+    word = isinstance(value, str) and re.fullmatch(r"(?!(?i:true|false|null)$)[^\W\d][\w-]*", value)
+    return str(value) if word else json.dumps(value, ensure_ascii=False, default=str)
 
 
 class Message(str):
@@ -55,6 +75,11 @@ def setting(key: str, value: Any = None) -> Message:
     return Message(Setting(key, value))
 
 
+def subject(key: str) -> Message:
+    """A setting that opens a sentence, as in `subject("alpha") + " must be above 0."`."""
+    return Message(Setting(key, quoted=False))
+
+
 def parts_of(text: str) -> tuple[str | Setting, ...]:
     return text.parts if isinstance(text, Message) else (text,)
 
@@ -78,3 +103,16 @@ class Note:
 
     def __str__(self) -> str:
         return self.text
+
+    def plain(self) -> dict[str, Any]:
+        """In the values of JSON. A setting among its `parts` is a list of that tuple's fields."""
+        parts = parts_of(self.text)
+        named = {"parts": parts} if any(isinstance(part, Setting) for part in parts) else {}
+        return {"text": worded(self.text), "level": self.level, **named}
+
+    @classmethod
+    def of(cls, plain: Mapping[str, Any]) -> Note:
+        parts = [
+            part if isinstance(part, str) else Setting(*part) for part in plain.get("parts", ())
+        ]
+        return cls(Message(*parts) if parts else plain["text"], plain["level"])

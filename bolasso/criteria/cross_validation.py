@@ -15,6 +15,7 @@ from sklearn import model_selection
 from bolasso.base.criterion import Contest, Criterion, score_distinct
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import setting
 from bolasso.errors import SettingError
 from bolasso.fitting.refit import Refit
 
@@ -69,7 +70,7 @@ class CrossValidation(Criterion):
             if len(train) < 2 or (data.loss.name != "squared" and np.ptp(data.y[train]) == 0):
                 raise SettingError(
                     "a fold of the cross-validation has too few rows to learn from, or one class "
-                    'only. Change "folds", or use the criterion "ebic".',
+                    'only. Change its "folds", or use ' + setting("alpha", "ebic") + ".",
                     ("alpha",),
                 )
             yield train, test

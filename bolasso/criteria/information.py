@@ -7,6 +7,7 @@ import numpy as np
 from bolasso.base.criterion import Criterion
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import setting
 from bolasso.fitting.refit import Refit
 
 
@@ -27,7 +28,9 @@ class Bic(Criterion):
             return None
         return (
             f'The criterion "{self.name}" counts every row as independent. Where rows depend on '
-            'each other, in groups or in time, it admits too many variables. Prefer alpha="cv".'
+            "each other, in groups or in time, it admits too many variables. Prefer "
+            + setting("alpha", "cv")
+            + "."
         )
 
     def score(self, fit: Refit, data: Dataset) -> float:

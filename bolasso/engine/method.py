@@ -17,6 +17,7 @@ from bolasso.base.rule import Rule
 from bolasso.base.solver import Solver
 from bolasso.core.arrays import Floats, Matrix
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import subject
 from bolasso.engine.grid import check_grid
 from bolasso.errors import SettingError
 from bolasso.plugins.component import Component
@@ -65,7 +66,7 @@ class Method:
         fixed = _fixed_alpha(alpha)
         if n_replicates is True or not isinstance(n_replicates, Integral) or int(n_replicates) < 1:
             raise SettingError(
-                f"n_replicates must be a whole number from 1, not {n_replicates!r}.",
+                subject("n_replicates") + f" must be a whole number from 1, not {n_replicates!r}.",
                 ("n_replicates",),
             )
         return cls(
@@ -123,7 +124,9 @@ class Method:
 
 def check_l1_ratio(value: object) -> float:
     if not isinstance(value, Real) or isinstance(value, bool) or not 0 < float(value) <= 1:
-        raise SettingError(f"l1_ratio must be above 0 and at most 1, not {value!r}.", ("l1_ratio",))
+        raise SettingError(
+            subject("l1_ratio") + f" must be above 0 and at most 1, not {value!r}.", ("l1_ratio",)
+        )
     return float(value)
 
 
@@ -137,7 +140,8 @@ def _fixed_alpha(alpha: object) -> float | None:
         return None
     if isinstance(alpha, bool) or not 0 < float(alpha) < np.inf:
         raise SettingError(
-            f'alpha must be a criterion, such as "ebic", or a number above 0, not {alpha!r}.',
+            subject("alpha")
+            + f' must be a criterion, such as "ebic", or a number above 0, not {alpha!r}.',
             ("alpha",),
         )
     return float(alpha)
@@ -145,5 +149,5 @@ def _fixed_alpha(alpha: object) -> float | None:
 
 def check_flag(key: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise SettingError(f"{key} must be true or false, not {value!r}.", (key,))
+        raise SettingError(subject(key) + f" must be true or false, not {value!r}.", (key,))
     return bool(value)

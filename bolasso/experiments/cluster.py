@@ -15,6 +15,7 @@ from typing import Any
 
 import cloudpickle
 
+from bolasso.core.messages import setting
 from bolasso.engine.resampling import Runner, Solved
 from bolasso.errors import InputError, PluginError
 from bolasso.experiments.identity import NUMERIC
@@ -37,7 +38,8 @@ def connected(address: str, plugins: Sequence[dict[str, Any]]) -> Iterator[Any]:
         import distributed
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. In the folder of bolasso, run: pip install ".[dask]"'
+            setting("scheduler")
+            + ' needs Dask. In the folder of bolasso, run: pip install ".[dask]"'
         ) from None
     if not address.strip():
         raise InputError("the scheduler's address is empty. Give one such as tcp://127.0.0.1:8786.")

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
-from bolasso.experiments.yaml_text import typed
 from bolasso.tables.source import TableSource
+from bolasso.yaml_text import typed
 
 T = TypeVar("T")
 
@@ -67,7 +67,7 @@ class Range(Section):
 
 
 class Settings(Section):
-    """The estimator's parameters. Those left out keep the estimator's defaults."""
+    """A method's settings. Those left out have the same defaults as in Python."""
 
     resampler: Free = None
     """How replicates are drawn. "none" gives the plain Lasso."""
@@ -85,7 +85,7 @@ class Settings(Section):
     """Scale the columns to unit variance."""
     fit_intercept: bool | None = None
     """Fit an intercept in each replicate."""
-    loss: str | None = None
+    loss: Free = None
     """By default, logistic for a target with two values, and otherwise squared."""
     l1_ratio: float | None = None
     """Below 1, the elastic net."""

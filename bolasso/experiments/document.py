@@ -9,10 +9,12 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from bolasso import yaml_text
+from bolasso.core.messages import joined
 from bolasso.errors import InputError, SettingError, suggestion
-from bolasso.experiments import yaml_text
 from bolasso.experiments.paths import absolute, with_files
-from bolasso.experiments.yaml_text import Keys
+from bolasso.tables.table import Table
+from bolasso.yaml_text import Keys
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Document:
     origins: Mapping[Keys, str] = field(default_factory=dict)
     #: The bytes of the data file "-".
     standard_input: bytes | None = None
+    #: The data, if they have been read already.
+    table: Table | None = None
     #: The keys that were set afterwards, and by what. The latest comes first.
     changes: tuple[tuple[Keys, str], ...] = ()
 
@@ -44,7 +48,7 @@ class Document:
 
     def error(self, keys: Keys, message: str) -> InputError:
         place = [self.origin(keys), ".".join(map(str, keys))] if self.name else []
-        return InputError(": ".join([*filter(None, place), message]))
+        return InputError(joined(": ", [*filter(None, place), message]))
 
     def changed(self, dotted: str, value: Any, origin: str) -> Document:
         """A copy with one value set, such as `data.generator.n`."""

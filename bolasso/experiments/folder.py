@@ -16,6 +16,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from bolasso.core.messages import setting
 from bolasso.errors import InputError
 from bolasso.experiments.jobs import Unit
 from bolasso.experiments.stored import KIND, MANIFEST, TABLE
@@ -79,7 +80,9 @@ class Folder:
             lock.acquire(timeout=0)
         except Timeout:
             raise InputError(
-                f"{self.path} is in use by another run. Wait for it, or choose another --out."
+                f"{self.path} is in use by another run. Wait for it, or choose another "
+                + setting("out")
+                + "."
             ) from None
         try:
             for leftover in [*self.path.glob(f"{PARTIAL}*"), *self.work.glob(f"{PARTIAL}*")]:

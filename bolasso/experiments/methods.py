@@ -7,7 +7,6 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from bolasso.base.loss import loss_named
 from bolasso.engine.grid import check_grid
 from bolasso.engine.method import Method
 from bolasso.errors import InputError
@@ -16,8 +15,7 @@ from bolasso.experiments.document import keys_of
 from bolasso.experiments.sources import Source
 from bolasso.experiments.sweep import Point
 from bolasso.experiments.validation import validated
-from bolasso.experiments.yaml_text import Keys
-from bolasso.workflow.settings import method_for
+from bolasso.yaml_text import Keys
 
 
 def method_at(label: str, point: Point, source: Source) -> Method:
@@ -30,9 +28,7 @@ def method_at(label: str, point: Point, source: Source) -> Method:
         if isinstance(grid, dict):
             check_grid(span.size)
             settings["alphas"] = np.geomspace(span.start, span.stop, span.size)
-        loss = loss_named(settings.setdefault("loss", source.loss)).name
-        kept = None if source.table is None else source.table.unpenalized
-        return method_for(settings, source.labels(loss), kept)
+        return source.method(settings)
 
 
 @contextmanager

@@ -136,7 +136,7 @@ class _Sources:
             table_key = _key([table_options(data), data.dataset, data.generator is None])
             try:
                 if table_key not in self.tables:
-                    self.tables[table_key] = load_table(
+                    self.tables[table_key] = document.table or load_table(
                         data, document.folder, document.standard_input
                     )
                 self.found.append(make_source(data, self.tables[table_key], point.config.seed))

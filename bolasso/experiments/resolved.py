@@ -6,7 +6,7 @@ import gzip
 import shutil
 from pathlib import Path
 
-from bolasso.experiments import yaml_text
+from bolasso import yaml_text
 from bolasso.experiments.document import Document
 from bolasso.experiments.paths import absolute, with_files
 from bolasso.experiments.plan import Plan

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import inspect
 import platform
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from bolasso.core.messages import Setting, in_python, in_yaml, joined, setting, worded
 from bolasso.core.threads import thread_count
 from bolasso.errors import InputError, UnitsFailedError, listing
 from bolasso.experiments.averaging import results_table
 from bolasso.experiments.cluster import connected, run_on_cluster
-from bolasso.experiments.document import open_document
+from bolasso.experiments.document import Document, open_document
 from bolasso.experiments.figures import FORMATS
 from bolasso.experiments.folder import Folder, default_folder
 from bolasso.experiments.identity import fingerprint, identity
@@ -27,7 +29,9 @@ from bolasso.experiments.stored import CONFIG, FORMAT, KIND, REPORT, TABLE, Expe
 from bolasso.experiments.table import write_table
 from bolasso.experiments.work import Failure, Outcome
 from bolasso.experiments.workload import check_methods
+from bolasso.plugins.specs import describe
 from bolasso.report.pages import write_report
+from bolasso.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Execution:
     progress: Callable[[float, int], None] = lambda done, total: None
     #: Called with a remark for the user.
     remark: Callable[[str], None] = lambda text: None
+    #: How the report and the manifest word a setting.
+    word: Callable[[Setting], str] = in_yaml
 
 
 def run_experiment(
@@ -68,8 +74,40 @@ def run_experiment(
     overwrite : bool
         Replace the results of another experiment in `out`.
     """
-    plan = make_plan(open_document(config, overrides))
-    return run_plan(plan, None if out is None else Path(out), overwrite, Execution(jobs, scheduler))
+    try:
+        plan, folder = (
+            make_plan(open_document(config, overrides)),
+            None if out is None else Path(out),
+        )
+        return run_plan(plan, folder, overwrite, Execution(jobs, scheduler))
+    except (InputError, UnitsFailedError) as error:
+        error.args = (worded(str(error), _in_this_call),)
+        raise
+
+
+def _in_this_call(named: Setting) -> str:
+    own = named.key in (*inspect.signature(run_experiment).parameters, "plugin")
+    return in_python(named) if own else in_yaml(named)
+
+
+def run_on_table(
+    table: Table,
+    config: Mapping[str, Any],
+    settings: Mapping[str, Any],
+    streamed: bytes | None,
+    out: Path,
+    overwrite: bool,
+    execution: Execution,
+) -> Experiment:
+    """One selection on a table that is read, saved with a config that reruns it.
+
+    `config` has all but the method. If the table came from a stream, `streamed` has its bytes.
+    """
+    values = describe({**config, "methods": {"Bolasso": settings}})
+    if streamed is not None:
+        values["data"]["file"] = "-"
+    document = Document(values, "", Path.cwd(), standard_input=streamed, table=table)
+    return run_plan(make_plan(document), out, overwrite, execution)
 
 
 def run_plan(plan: Plan, out: Path | None, overwrite: bool, execution: Execution) -> Experiment:
@@ -84,32 +122,35 @@ def run_plan(plan: Plan, out: Path | None, overwrite: bool, execution: Execution
         pending = [unit for unit in plan.units if not folder.has(unit)]
         if saved := len(plan.units) - len(pending):
             execution.remark(f"Reusing {saved} of {len(plan.units)} units saved in {folder.path}.")
-        failures = execute(plan, pending, execution, description["plugins"], folder.save)
+        failures = _execute(plan, pending, execution, description["plugins"], folder.save)
         experiment = None
         failed_jobs = {unit.job for unit in failures}
         complete = [unit for unit in plan.units if unit.job not in failed_jobs]
         # Partial results never replace full ones, or those of another experiment.
         protected = folder.holds_full_results or folder.holds_other_results
         if complete and not (failures and protected):
-            experiment = _publish(plan, folder, description, complete, _explained(plan, failures))
-    raise_for(plan, failures, experiment)
+            lines = _explained(plan, failures)
+            experiment = _publish(plan, folder, description, complete, lines, execution.word)
+    _raise_for(plan, failures, experiment)
     assert experiment is not None
     return experiment
 
 
 def _refuse_to_overwrite(plan: Plan, folder: Folder) -> None:
-    remedy = "Choose another --out, or add --overwrite to replace"
+    remedy = "Choose another " + setting("out") + ", or add " + setting("overwrite", True)
     if folder.holds_other_results:
         raise InputError(
             f"{folder.path} holds results from another config, other data, or other versions of "
-            f"the software or a plugin. {remedy} them."
+            "the software or a plugin. " + remedy + " to replace them."
         )
     pictures = [f"{name}.{suffix}" for name in plan.figures for suffix in FORMATS]
     if strangers := folder.strangers([CONFIG, REPORT, INPUT, *pictures]):
-        raise InputError(f"{folder.path} already holds {listing(strangers)}. {remedy} that.")
+        raise InputError(
+            f"{folder.path} already holds {listing(strangers)}. " + remedy + " to replace that."
+        )
 
 
-def execute(
+def _execute(
     plan: Plan,
     units: Sequence[Unit],
     execution: Execution,
@@ -148,10 +189,10 @@ def _explained(plan: Plan, failures: dict[Unit, Failure]) -> list[str]:
         point = plan.points[reading.point]
         keys = place_of(reading.label, point.config, failure.keys) if reading.label else ("data",)
         lines[str(point.error(keys, failure.message))] += 1
-    return [line if count == 1 else f"{line} ({count} units)" for line, count in lines.items()]
+    return [line if count == 1 else line + f" ({count} units)" for line, count in lines.items()]
 
 
-def raise_for(plan: Plan, failures: dict[Unit, Failure], experiment: Experiment | None) -> None:
+def _raise_for(plan: Plan, failures: dict[Unit, Failure], experiment: Experiment | None) -> None:
     if not failures:
         return
     lines = _explained(plan, failures)[:10]
@@ -161,11 +202,16 @@ def raise_for(plan: Plan, failures: dict[Unit, Failure], experiment: Experiment 
             "same command tries only the failed ones again."
         )
     expected = all(failure.expected for failure in failures.values())
-    raise UnitsFailedError("\n".join(lines), expected, experiment)
+    raise UnitsFailedError(joined("\n", lines), expected, experiment)
 
 
 def _publish(
-    plan: Plan, folder: Folder, description: dict[str, Any], units: list[Unit], failures: list[str]
+    plan: Plan,
+    folder: Folder,
+    description: dict[str, Any],
+    units: list[Unit],
+    failures: list[str],
+    word: Callable[[Setting], str],
 ) -> Experiment:
     warnings: Counter[str] = Counter()
 
@@ -192,7 +238,7 @@ def _publish(
         "seed": plan.config.seed,
         "python": platform.python_version(),
         "warnings": dict(warnings.most_common(100)),
-        "failures": failures,
+        "failures": [worded(line, word) for line in failures],
         "fits": {label: fits[label] for label in plan.config.methods if label in fits},
         "figures": figures,
         **description,
@@ -201,7 +247,7 @@ def _publish(
     experiment = Experiment(folder.path, manifest)
     if fits:
         write_report(
-            experiment.results, plan.config.title, description["versions"], staged / REPORT
+            experiment.results, plan.config.title, description["versions"], staged / REPORT, word
         )
     folder.publish(staged, manifest)
     manifest.update(folder.manifest)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -16,6 +17,7 @@ from sklearn import datasets
 from bolasso.base.generator import DataGenerator, Truth
 from bolasso.core.streams import NOISE, TEST_SET, TRUTH, Streams
 from bolasso.core.threads import single_threaded_blas
+from bolasso.engine.method import Method
 from bolasso.errors import SettingError
 from bolasso.experiments.config import Data
 from bolasso.plugins.registry import installed
@@ -24,8 +26,8 @@ from bolasso.results.answer import Labels
 from bolasso.tables.reader import from_frame, read_source
 from bolasso.tables.source import TableSource
 from bolasso.tables.table import Table
-from bolasso.workflow.problem import Problem
-from bolasso.workflow.settings import default_loss
+from bolasso.workflow.problem import Problem, pose
+from bolasso.workflow.settings import method_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,15 @@ class Source:
             return Problem.of(table, loss)
         y = truth.respond(truth.X, Streams(self.seed, (NOISE,))[repetition])
         rows = (None, None) if table is None else (table.weights, table.groups)
-        return Problem(truth.X, y, self.labels(loss), *rows, truth=truth)
+        return Problem(truth.X, y, Labels(self.names, self.names), *rows, truth=truth)
+
+    def method(self, settings: Mapping[str, Any]) -> Method:
+        if self.generator is None:
+            assert self.table is not None
+            return pose(self.table, settings)[1]
+        kept = None if self.table is None else self.table.unpenalized
+        labels = Labels(self.names, self.names if self.table is None else self.table.sources)
+        return method_for({"loss": self.loss, **settings}, labels, kept)
 
     def test_stream(self, repetition: int) -> np.random.Generator:
         return Streams(self.seed, (TEST_SET,))[repetition]
@@ -80,12 +90,9 @@ class Source:
         return Problem.of(self.table, loss).labels
 
     @cached_property
-    def loss(self) -> str:
-        """The loss that the response calls for."""
-        if self.generator is not None:
-            return _first_truth(self).loss
-        assert self.table is not None
-        return default_loss(self.table.y)
+    def loss(self) -> str | None:
+        """The loss that a generator's response calls for."""
+        return None if self.generator is None else _first_truth(self).loss
 
     @cached_property
     def description(self) -> dict[str, Any]:

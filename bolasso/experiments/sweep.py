@@ -15,7 +15,7 @@ from bolasso.experiments.document import Document
 from bolasso.experiments.paths import absolute, with_files
 from bolasso.experiments.table import cell
 from bolasso.experiments.validation import validated
-from bolasso.experiments.yaml_text import Keys
+from bolasso.yaml_text import Keys
 
 MAX_POINTS = 10_000
 _SWEEPABLE = ("data", "defaults", "methods", "repetitions", "seed")
@@ -33,7 +33,7 @@ class Point:
     def error(self, keys: Keys, message: str) -> InputError:
         """An error that also says where in the sweep it came up."""
         place = ", ".join(map(" = ".join, zip(self.config.sweep, self.cells, strict=True)))
-        return self.document.error(keys, f"{message} (At {place}.)" if place else message)
+        return self.document.error(keys, message + f" (At {place}.)" if place else message)
 
 
 def points_of(document: Document) -> list[Point]:

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from bolasso.experiments.yaml_text import typed
 from bolasso.files import as_text, from_text
+from bolasso.yaml_text import typed
 
 #: The columns after "method" and the swept keys. Rows without an alpha are about the chosen model.
 TAIL = ("metric", "variable", "alpha", "value")

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from bolasso.errors import InputError, suggestion
 from bolasso.experiments.document import Document
-from bolasso.experiments.yaml_text import Keys
+from bolasso.yaml_text import Keys
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -13,18 +13,19 @@ from bolasso import diagnostics
 from bolasso.checks.notes import misses
 from bolasso.core.arrays import Floats
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import in_yaml, worded
 from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.choice import propose
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
 from bolasso.engine.solves import Solves
-from bolasso.errors import InputError, PluginError
+from bolasso.errors import InputError, is_crash
 from bolasso.experiments.document import keys_of
 from bolasso.experiments.jobs import Job, Scope, Unit
 from bolasso.experiments.metrics import DESIGN_METRICS, MODEL_METRICS, Design, Models
 from bolasso.experiments.sources import Source
-from bolasso.experiments.yaml_text import Keys
 from bolasso.workflow.result import Result, result_of
+from bolasso.yaml_text import Keys
 
 #: Recorded beside the path metrics, since each repetition may have its own grid.
 GRID = "grid"
@@ -84,8 +85,7 @@ def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | 
                 for reading in range(len(job.readings)):
                     _measure_method(job, reading, solves, source, repetition, outcome)
     except InputError as error:
-        crashed = isinstance(error, PluginError) and error.__cause__ is not None
-        return Failure(str(error), not crashed, keys_of(error), reading)
+        return Failure(str(error), not is_crash(error), keys_of(error), reading)
     except ConnectionError:
         raise
     except (Exception, SystemExit) as error:
@@ -138,6 +138,6 @@ def _models(
             (result.coef[None], np.array([result.intercept])),
         )
         yield "chosen", chosen
-    outcome.warnings.update(note.text for note in notes if note.level != "info")
+    outcome.warnings.update(worded(note.text, in_yaml) for note in notes if note.level != "info")
     along = proposal.supports, proposal.frequencies_in(record), data.alphas, proposal.threshold
     yield "path", Models(data, *along, source.test_stream(repetition))

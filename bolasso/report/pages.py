@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from bolasso.core.messages import Message, Setting, in_python, worded
 from bolasso.errors import printable
 from bolasso.report.methods import methods_paragraph
 from bolasso.results import summary, wording
@@ -19,13 +20,17 @@ def notebook_display(result: Answer) -> str:
 
 
 def write_report(
-    results: Mapping[str, Answer], title: str | None, versions: Mapping[str, str], path: Path
+    results: Mapping[str, Answer],
+    title: str | None,
+    versions: Mapping[str, str],
+    path: Path,
+    word: Callable[[Setting], str] = in_python,
 ) -> None:
     """Write one self-contained page on these results, which are all for the same table."""
     from bolasso.report.pictures import pictures  # a notebook's display needs no matplotlib
 
     page = (
-        _templates()
+        _templates(word)
         .get_template("report.html")
         .render(
             title=title,
@@ -38,15 +43,18 @@ def write_report(
 
 
 @cache
-def _templates() -> Environment:
+def _templates(word: Callable[[Setting], str] = in_python) -> Environment:
+    def shown(value: object) -> object:
+        # Exactly these types: markup that a macro made is a subclass of str, and stays as it is.
+        return printable(worded(str(value), word)) if type(value) in (str, Message) else value
+
     environment = Environment(
         loader=PackageLoader("bolasso.report"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        # Exactly str: markup that a macro made is a subclass, and stays as it is.
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=shown,
     )
     environment.globals.update(summary=summary, wording=wording)
     return environment

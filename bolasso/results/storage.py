@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -25,7 +24,7 @@ from bolasso.fitting.refit import Refit
 from bolasso.plugins.specs import resolve
 from bolasso.results.answer import Answer, Labels
 
-KIND, FORMAT = "bolasso result", 1
+KIND, FORMAT = "bolasso result", 2
 
 #: The attributes that are stored as arrays, and those stored in the header, for each part.
 _ARRAYS = {
@@ -62,8 +61,8 @@ def save_result(result: Answer, path: Path) -> None:
         "kind": KIND,
         "format": FORMAT,
         "bolasso": version("bolasso"),
-        "labels": asdict(result.labels),
-        "notes": [asdict(note) for note in result.notes],
+        "labels": vars(result.labels) | {"notes": [note.plain() for note in result.labels.notes]},
+        "notes": [note.plain() for note in result.notes],
         **{
             part: {key: getattr(parts[part], key) for key in keys} for part, keys in _VALUES.items()
         },
@@ -112,12 +111,12 @@ def _assembled(header: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]
     labels = _tuples(header["labels"])
     return dict(
         **fields("result"),
-        labels=Labels(**{**labels, "notes": tuple(Note(**note) for note in labels["notes"])}),
+        labels=Labels(**{**labels, "notes": tuple(map(Note.of, labels["notes"]))}),
         data=data,
         record=Record(**fields("record", alphas=data.alphas)),
         choice=Choice(**fields("choice", proposal=Proposal(**fields("proposal")))),
         refit=Refit(**fields("refit")),
-        notes=tuple(Note(**note) for note in header["notes"]),
+        notes=tuple(map(Note.of, header["notes"])),
     )
 
 

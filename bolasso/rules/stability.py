@@ -15,6 +15,7 @@ from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Proposal, Rule
 from bolasso.core.arrays import Floats, Integers, Mask
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import setting
 from bolasso.core.record import Record
 from bolasso.engine.grid import with_grid
 from bolasso.errors import SettingError
@@ -43,8 +44,9 @@ class Stability(Rule):
             resampler.halves != "complementary" and self.bound != "meinshausen-buehlmann"
         ):
             raise SettingError(
-                f"the {self.bound} bound holds for complementary half-samples. Use the resampler "
-                '{"name": "subsample", "complementary": true}.'
+                f"the {self.bound} bound holds for complementary half-samples. Use "
+                + setting("resampler", {"name": "subsample", "complementary": True})
+                + "."
             )
         p = int(np.count_nonzero(data.usable & (data.penalty_factor > 0)))
         if (self.q or 1) > p:

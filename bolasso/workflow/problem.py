@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bolasso.base.loss import loss_named
 from bolasso.engine.solves import Solves, dataset_for
 from bolasso.errors import SettingError
 from bolasso.results.answer import Labels
 from bolasso.workflow.result import Result, result_of
+from bolasso.workflow.settings import default_loss, method_for
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -55,3 +58,10 @@ class Problem:
     def select(self, method: Method, seed: int, runner: Runner) -> Result:
         solves = Solves(method, self.dataset(method), seed, runner)
         return result_of(solves.select(method), method, self.labels)
+
+
+def pose(table: Table, settings: Mapping[str, Any]) -> tuple[Problem, Method]:
+    """The table as a problem, and the method for it. The loss may be left to the target."""
+    loss = loss_named(settings["loss"] if "loss" in settings else default_loss(table.y))
+    problem = Problem.of(table, loss.name)
+    return problem, method_for({**settings, "loss": loss}, problem.labels, table.unpenalized)

@@ -12,7 +12,7 @@ import numpy as np
 from bolasso.base.resampler import Resampler
 from bolasso.checks.notes import notes_on
 from bolasso.core.arrays import Integers
-from bolasso.core.messages import Note
+from bolasso.core.messages import Note, setting
 from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Resampled
@@ -116,5 +116,7 @@ def _on_grid(result: Result, alpha: float) -> float:
 
 def _refuse(rows: Integers) -> NoReturn:
     raise InputError(
-        'this criterion needs new solves. Fit again, or give another, such as alpha="ebic".'
+        "this criterion needs new solves. Fit again, or give another, such as "
+        + setting("alpha", "ebic")
+        + "."
     )

@@ -7,7 +7,7 @@ from jsonschema import Draft202012Validator
 
 from bolasso.engine import solves as engine
 from bolasso.experiments.document import open_document, shipped
-from bolasso.experiments.yaml_text import parse, typed
+from bolasso.yaml_text import parse, typed
 
 
 @pytest.fixture(autouse=True)

@@ -1,3 +1,4 @@
+import inspect
 import subprocess
 import sys
 from typing import get_args, get_origin
@@ -6,6 +7,7 @@ import pytest
 
 from bolasso.command import main
 from bolasso.tables.source import TableSource
+from bolasso.workflow.settings import DEFAULTS
 
 HEAVY = {"numpy", "scipy", "pandas", "sklearn", "matplotlib", "pydantic"}
 FLAGS = {parameter.name: parameter for parameter in main.commands["select"].params}
@@ -30,17 +32,7 @@ def test_each_option_of_the_reader_is_a_flag(name):
     assert list(getattr(flag.type, "choices", [])) == [w for w in words if isinstance(w, str)]
 
 
-def test_the_other_flags_are_these():
-    method = {
-        "loss",
-        "resampler",
-        "rule",
-        "solver",
-        "threshold",
-        "alpha",
-        "replicates",
-        "l1_ratio",
-        "seed",
-    }
-    running = {"form", "out", "overwrite", "jobs", "plugin"}
-    assert FLAGS.keys() - TableSource.model_fields.keys() == method | running
+def test_every_other_flag_is_a_setting_or_is_taken_by_the_command():
+    taken = inspect.signature(main.commands["select"].callback).parameters.keys()
+    others = FLAGS.keys() - TableSource.model_fields.keys() - DEFAULTS.keys() - taken
+    assert others == {"loss", "threshold", "seed", "plugin"}

@@ -14,7 +14,6 @@ from report.outcomes import NAMES
 
 from bolasso import Bolasso
 from bolasso.command import main
-from bolasso.command.select_config import with_flags
 from bolasso.errors import printable
 from bolasso.files import from_text
 
@@ -74,13 +73,6 @@ def test_json_agrees_with_the_estimator(frame):
 
 def test_a_kept_column_is_not_passed_off_as_a_finding():
     assert select("--keep", "a").stdout.splitlines()[4].split()[:2] == ["a", "kept"]
-
-
-def test_options_become_flags_and_their_values_do_not():
-    message = 'Set the option "missing" to "fill" or "drop", or "missing_marks" to "keep".'
-    assert with_flags(message) == (
-        'Set the option --missing to "fill" or "drop", or --missing-marks to "keep".'
-    )
 
 
 def test_indicators_come_with_their_column():
@@ -190,8 +182,8 @@ BAD = [
     (["--resampler", "{name: block, length: 900}"], {}, "900"),
     (["--rule", "auto", "--threshold", "0.9"], {}, "not both"),
     (["--threshold", "90"], {}, "--threshold"),
-    (["--l1-ratio", "nan"], {}, "finite"),
-    (["--alpha", "-1"], {}, "alpha"),
+    (["--l1-ratio", "nan"], {}, "--l1-ratio must be"),
+    (["--alpha", "-1"], {}, "--alpha must be"),
     (["--loss", "logistic"], {}, "two values"),
     (["--loss", "poisson"], {}, "counts"),
     (["--replicates", "1000000000"], {}, "memory"),

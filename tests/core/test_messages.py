@@ -1,8 +1,20 @@
 import copy
+import json
 import pickle
 
-from bolasso.core.messages import joined, setting, worded
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bolasso.core.messages import Note, as_yaml, in_yaml, joined, setting, subject, worded
 from bolasso.errors import InputError
+from bolasso.yaml_text import parse, typed
+
+WORDS = st.sampled_from(["cv", "true", "Null", "1e3", "010", "a: b", "it's", "größe", "", "-"])
+VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers(-9, 9) | st.floats(1e-9, 1e9) | WORDS,
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS, inner, max_size=3),
+    max_leaves=5,
+)
 
 
 def as_flag(named):
@@ -15,3 +27,15 @@ def test_settings_survive_joins_errors_and_copies():
     assert text == 'Prefer alpha="cv" for "alpha". Or set "seed".'
     for same in (text, copy.deepcopy(text), pickle.loads(pickle.dumps(text))):
         assert worded(same, as_flag) == 'Prefer --alpha cv for "alpha". Or set --seed.'
+
+
+@given(VALUES.filter(lambda value: value is not None))
+def test_a_value_in_yaml_reads_back(value):
+    assert typed(parse(as_yaml(value), "advice")[0]) == value
+
+
+def test_a_note_keeps_its_settings_through_json():
+    note = Note(subject("alpha") + " is low. Use " + setting("rule", {"name": "sign"}), "warning")
+    again = Note.of(json.loads(json.dumps(note.plain())))
+    assert again == note
+    assert worded(again.text, in_yaml) == "alpha is low. Use `rule: {name: sign}`"

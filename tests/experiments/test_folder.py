@@ -25,9 +25,9 @@ from bolasso.errors import InputError
 from bolasso.experiments import identity, work
 from bolasso.experiments.document import open_document
 from bolasso.experiments.plan import make_plan
-from bolasso.experiments.yaml_text import dump
 from bolasso.plugins import registry
 from bolasso.rules.voting import Intersection
+from bolasso.yaml_text import dump
 
 pytestmark = pytest.mark.usefixtures("here")
 

@@ -8,7 +8,7 @@ from fixtures.bench import SIMULATION, TABLE, invoke, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bolasso.experiments.yaml_text import dump, parse
+from bolasso.yaml_text import dump, parse
 
 pytestmark = pytest.mark.usefixtures("here")
 

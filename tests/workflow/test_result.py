@@ -98,8 +98,8 @@ def test_files_that_are_no_result_of_this_release(tmp_path):
     path = tmp_path / "fit.npz"
     Bolasso(n_replicates=4).fit(X, y).result_.save(path)
     header, arrays = read_archive(path)
-    write_archive(path, {**header, "format": 2}, arrays)
-    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+    write_archive(path, {**header, "format": 99}, arrays)
+    with pytest.raises(InputError, match=r"format 99.*Upgrade"):
         load_result(path)
     np.savez(path, header=np.frombuffer(json.dumps(header).encode(), np.uint8), x=np.array([{}]))
     assert zipfile.is_zipfile(path)

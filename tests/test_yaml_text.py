@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bolasso import yaml_text
 from bolasso.errors import InputError
-from bolasso.experiments import yaml_text
-from bolasso.experiments.yaml_text import Bare, decode, dump, parse, typed
+from bolasso.yaml_text import Bare, decode, dump, parse, typed
 
 
 def read(text):
