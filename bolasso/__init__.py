@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from bolasso.estimators.classifier import BolassoClassifier as BolassoClassifier
     from bolasso.estimators.regressor import Bolasso as Bolasso
     from bolasso.estimators.stability import StabilitySelection as StabilitySelection
-    from bolasso.experiments.running import run_experiment as run_experiment
-    from bolasso.experiments.stored import load_experiment as load_experiment
+    from bolasso.experiments.running.run import run_experiment as run_experiment
+    from bolasso.experiments.storage.experiment import load_experiment as load_experiment
     from bolasso.plugins.hooks import hookimpl as hookimpl
     from bolasso.plugins.registry import register as register
     from bolasso.tables.reader import read_table as read_table
@@ -51,11 +51,11 @@ _HOMES = {
     "Truth": "base.generator",
     "hookimpl": "plugins.hooks",
     "lasso_path": "engine.path",
-    "load_experiment": "experiments.stored",
+    "load_experiment": "experiments.storage.experiment",
     "load_result": "workflow.result",
     "read_table": "tables.reader",
     "register": "plugins.registry",
-    "run_experiment": "experiments.running",
+    "run_experiment": "experiments.running.run",
 }
 __all__ = list(_HOMES)
 

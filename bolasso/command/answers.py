@@ -13,7 +13,7 @@ from bolasso.results.summary import by_source, is_resampled
 from bolasso.workflow.result import Result
 
 if TYPE_CHECKING:
-    from bolasso.experiments.stored import Experiment
+    from bolasso.experiments.storage.experiment import Experiment
 
 
 def show_result(result: Result, label: str = "") -> None:

@@ -16,9 +16,9 @@ from bolasso.command import options
 def check(config: str, overrides: tuple[str, ...]) -> None:
     """Validate a config and its data, and say how much work it is."""
     from bolasso.command.terminal import say, say_table
-    from bolasso.experiments.document import open_document
-    from bolasso.experiments.plan import make_plan
-    from bolasso.experiments.workload import workload
+    from bolasso.experiments.config.document import open_document
+    from bolasso.experiments.running.forecast import workload
+    from bolasso.experiments.running.plan import make_plan
 
     plan = make_plan(open_document(config, overrides))
     amounts = workload(plan)
@@ -30,6 +30,6 @@ def check(config: str, overrides: tuple[str, ...]) -> None:
 @options.plugin
 def schema() -> None:
     """Print the JSON Schema of configs, with the installed plugins, for an editor."""
-    from bolasso.experiments.schema import config_schema
+    from bolasso.experiments.config.schema import config_schema
 
     click.echo(json.dumps(config_schema(), indent=1))

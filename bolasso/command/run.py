@@ -38,9 +38,10 @@ def run(
     from bolasso.command.terminal import progress_bar, remark
     from bolasso.command.terms import in_flags
     from bolasso.errors import UnitsFailedError
-    from bolasso.experiments.document import open_document
-    from bolasso.experiments.plan import make_plan
-    from bolasso.experiments.running import Execution, run_plan
+    from bolasso.experiments.config.document import open_document
+    from bolasso.experiments.running.execution import Execution
+    from bolasso.experiments.running.plan import make_plan
+    from bolasso.experiments.running.run import run_plan
 
     plan = make_plan(open_document(config, overrides))
     try:
@@ -62,7 +63,7 @@ def run(
 )
 def draw(folder: Path, out: Path | None) -> None:
     """Draw a results folder's figures again, with no new solve."""
-    from bolasso.experiments.stored import load_experiment
+    from bolasso.experiments.storage.experiment import load_experiment
 
     for path in load_experiment(folder).draw(out):
         click.echo(path)

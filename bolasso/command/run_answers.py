@@ -10,9 +10,8 @@ import numpy as np
 from bolasso.command.answers import show_notes, show_result, show_saved
 from bolasso.command.terminal import remark, say, say_table
 from bolasso.core.messages import Note
-from bolasso.experiments.metrics import METRICS
-from bolasso.experiments.stored import Experiment
-from bolasso.experiments.table import TAIL
+from bolasso.experiments.config.metrics import METRICS, TAIL
+from bolasso.experiments.storage.experiment import Experiment
 from bolasso.results.summary import all_notes, side_by_side
 from bolasso.workflow.result import Result
 

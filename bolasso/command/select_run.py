@@ -41,7 +41,8 @@ def run_selection(
         if out is None:
             result = problem.select(method, given["seed"], Runner(thread_count(jobs), progress))
         else:
-            from bolasso.experiments.running import Execution, run_on_table
+            from bolasso.experiments.running.execution import Execution
+            from bolasso.experiments.running.run import run_on_table
 
             title = click.format_filename(given["file"], shorten=True) if content is None else None
             config = {"title": title, "seed": given["seed"], "data": options}

@@ -6,7 +6,7 @@ from fixtures.bench import RIGGED, SIMULATION, invoke, write
 from jsonschema import Draft202012Validator
 
 from bolasso.engine import solves as engine
-from bolasso.experiments.document import open_document, shipped
+from bolasso.experiments.config.document import open_document, shipped
 from bolasso.yaml_text import parse, typed
 
 

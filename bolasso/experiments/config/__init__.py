@@ -1,0 +1,1 @@
+"""From YAML to checked settings, data sources and the points of a sweep."""

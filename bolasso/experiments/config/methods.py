@@ -1,0 +1,48 @@
+"""From a config's settings to a checked Method for given data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from bolasso.engine.grid import check_grid
+from bolasso.engine.method import Method
+from bolasso.errors import InputError
+from bolasso.experiments.config.document import keys_of
+from bolasso.experiments.config.sections import Config, Range
+from bolasso.experiments.config.sources import Source
+from bolasso.experiments.config.sweep import Point
+from bolasso.experiments.config.validation import validated
+from bolasso.yaml_text import Keys
+
+
+def method_at(label: str, point: Point, source: Source) -> Method:
+    config, document = point.config, point.document
+    own = config.methods[label].model_dump(exclude_none=True)
+    settings = config.defaults.model_dump(exclude_none=True) | own
+    if isinstance(grid := settings.get("alphas"), dict):
+        span = validated(Range, grid, document, place_of(label, config, ("alphas",)))
+    with blamed_on(label, point):
+        if isinstance(grid, dict):
+            check_grid(span.size)
+            settings["alphas"] = np.geomspace(span.start, span.stop, span.size)
+        return source.method(settings)
+
+
+@contextmanager
+def blamed_on(label: str, point: Point) -> Iterator[None]:
+    """Give an error about a method the line of the setting that caused it."""
+    try:
+        yield
+    except InputError as error:
+        raise point.error(place_of(label, point.config, keys_of(error)), str(error)) from None
+
+
+def place_of(label: str, config: Config, keys: Keys) -> Keys:
+    key = str(keys[0]) if keys else ""
+    own, inherited = (getattr(part, key, None) for part in (config.methods[label], config.defaults))
+    return (
+        ("defaults", *keys) if own is None and inherited is not None else ("methods", label, *keys)
+    )

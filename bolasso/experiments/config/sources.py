@@ -1,0 +1,174 @@
+"""Where an experiment's data come from: a table, or a generator."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn import datasets
+
+from bolasso.base.generator import DataGenerator, Truth
+from bolasso.core.streams import NOISE, TEST_SET, TRUTH, Streams
+from bolasso.core.threads import single_threaded_blas
+from bolasso.engine.method import Method
+from bolasso.errors import SettingError
+from bolasso.experiments.config.sections import Data
+from bolasso.plugins.registry import installed
+from bolasso.plugins.specs import describe, parameters, resolve, within
+from bolasso.results.answer import Labels
+from bolasso.tables.reader import from_frame, read_source
+from bolasso.tables.source import TableSource
+from bolasso.tables.table import Table
+from bolasso.workflow.problem import Problem, pose
+from bolasso.workflow.settings import method_for
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A table, a generator, or a generator that plants a signal on a table's columns."""
+
+    table: Table | None
+    generator: DataGenerator | None
+    same_design: bool
+    seed: int
+
+    def truth(self, repetition: int) -> Truth | None:
+        if self.generator is None:
+            return None
+        if self.same_design or repetition == 0:
+            return _first_truth(self)
+        return self.generator.truth(Streams(self.seed, (TRUTH,))[repetition])
+
+    def seed_of(self, repetition: int) -> int:
+        """The first repetition takes the seed as it is, to equal a fit with that random_state."""
+        if repetition == 0:
+            return self.seed
+        return int(np.random.SeedSequence([self.seed, repetition]).generate_state(1, np.uint64)[0])
+
+    def problem(self, repetition: int, loss: str) -> Problem:
+        """The data of one repetition."""
+        table = self.table
+        if (truth := self.truth(repetition)) is None:
+            assert table is not None
+            return Problem.of(table, loss)
+        y = truth.respond(truth.X, Streams(self.seed, (NOISE,))[repetition])
+        rows = (None, None) if table is None else (table.weights, table.groups)
+        return Problem(truth.X, y, Labels(self.names, self.names), *rows, truth=truth)
+
+    def method(self, settings: Mapping[str, Any]) -> Method:
+        if self.generator is None:
+            assert self.table is not None
+            return pose(self.table, settings)[1]
+        kept = None if self.table is None else self.table.unpenalized
+        labels = Labels(self.names, self.names if self.table is None else self.table.sources)
+        return method_for({"loss": self.loss, **settings}, labels, kept)
+
+    def test_stream(self, repetition: int) -> np.random.Generator:
+        return Streams(self.seed, (TEST_SET,))[repetition]
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        n, p = (_first_truth(self) if self.table is None else self.table).X.shape
+        return int(n), int(p)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        if self.table is not None:
+            return self.table.names
+        return tuple(f"x{column + 1}" for column in range(self.shape[1]))
+
+    def labels(self, loss: str) -> Labels:
+        if self.table is None or self.generator is not None:
+            return Labels(self.names, self.names)
+        return Problem.of(self.table, loss).labels
+
+    @cached_property
+    def loss(self) -> str | None:
+        """The loss that a generator's response calls for."""
+        return None if self.generator is None else _first_truth(self).loss
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        """What identifies these data, wherever the file is kept."""
+        generator = None if self.generator is None else describe(self.generator, skip="design")
+        table = None if self.table is None else _fingerprint(self.table)
+        n, p = self.shape
+        drawn = {"generator": generator, "same_design": self.same_design} if generator else {}
+        return {"rows": n, "columns": p, "sha256": table, "seed": self.seed, **drawn}
+
+
+@lru_cache(maxsize=4)
+def _first_truth(source: Source) -> Truth:
+    """Only a few are kept: a sweep may have thousands of designs."""
+    assert source.generator is not None
+    with single_threaded_blas():
+        return source.generator.truth(Streams(source.seed, (TRUTH,))[0])
+
+
+def _fingerprint(table: Table) -> str:
+    X = sparse.csr_array(table.X) if sparse.issparse(table.X) else None
+    design = [table.X] if X is None else [X.data, X.indices.astype(int), X.indptr.astype(int)]
+    groups = None if table.groups is None else table.groups.tolist()
+    labels = [table.names, table.sources, table.target, table.classes, groups]
+    digest = hashlib.sha256(json.dumps(labels, default=str).encode())
+    for array in (*design, table.y, table.values, table.weights, table.unpenalized):
+        digest.update(b"-" if array is None else np.ascontiguousarray(array).data)
+    return digest.hexdigest()
+
+
+def table_options(data: Data) -> dict[str, Any]:
+    return data.model_dump(include=set(TableSource.model_fields), exclude_defaults=True)
+
+
+def load_table(data: Data, folder: Path, standard_input: bytes | None) -> Table | None:
+    options = table_options(data)
+    if data.file is not None and data.dataset is not None:
+        raise SettingError('give "file" or "dataset", not both.', ("dataset",))
+    for key in ("file", "response_file"):
+        if "\0" in options.get(key, ""):
+            raise SettingError("a file name cannot hold a null character. Remove it.", (key,))
+    if data.file is not None:
+        content = standard_input if data.file == "-" else None
+        return read_source(TableSource(**options), folder, content)
+    if data.dataset is not None:
+        unscaled = {"scaled": False} if data.dataset == "diabetes" else {}
+        frame = getattr(datasets, f"load_{data.dataset}")(as_frame=True, **unscaled).frame
+        return from_frame(
+            frame, TableSource(**{"file": data.dataset, "target": "target", **options})
+        )
+    if data.generator is None:
+        raise SettingError('name the data with "file", "dataset" or "generator".')
+    if options:
+        key = next(iter(options))
+        raise SettingError(f'"{key}" is for tables, and these data come from a generator.', (key,))
+    return None
+
+
+def make_source(data: Data, table: Table | None, seed: int) -> Source:
+    generator: DataGenerator | None = None
+    with within("generator"):
+        if data.generator is not None:
+            generator = resolve(DataGenerator, _with_design(data.generator, table))
+        source = Source(table, generator, data.redraw == "noise", seed)
+        _ = source.shape, source.loss  # draws the first design, which checks the generator
+    return source
+
+
+def _with_design(spec: Any, table: Table | None) -> Any:
+    """A generator that plants a signal takes the table's columns as its design."""
+    spec = {"name": spec} if isinstance(spec, str) else spec
+    if table is None or not isinstance(spec, dict) or not isinstance(spec.get("name"), str):
+        return spec
+    if "design" not in parameters(installed().find(DataGenerator, spec["name"])):
+        raise SettingError(
+            f'the generator "{spec["name"]}" draws its own design. Remove the table, '
+            'or use "planted".'
+        )
+    return {**spec, "design": table.X}

@@ -1,0 +1,1 @@
+"""A config's figures, drawn from the table of results."""

@@ -1,0 +1,121 @@
+"""Drawing a config's figures from the results table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import figure as mpl_figure
+from matplotlib.axes import Axes
+
+from bolasso.experiments.config.metrics import METRICS, TAIL
+from bolasso.experiments.config.sections import Figure
+from bolasso.experiments.config.sweep import cell
+from bolasso.experiments.figures import panels
+from bolasso.files import replacing
+from bolasso.plots import style
+
+FORMATS = ("png", "pdf")
+#: Without a date in them, the same figure gives the same bytes.
+_METADATA = {"png": {}, "pdf": {"CreationDate": None}}
+
+
+@dataclass(frozen=True, eq=False)
+class _Panel:
+    metric: str
+    #: The value of each dimension that is on no axis.
+    place: dict[str, str]
+    #: All rows at that place, of every metric.
+    rows: pd.DataFrame
+
+
+def save_figure(table: pd.DataFrame, spec: Figure, stem: Path) -> list[Path]:
+    """Write stem.png and stem.pdf, unless failed units left nothing to draw."""
+    found = list(_panels(table, spec))
+    paths = [stem.with_name(f"{stem.name}.{suffix}") for suffix in FORMATS if found]
+    with style.applied():
+        figure = _drawn(table, spec, found) if found else mpl_figure.Figure()
+        for path in paths:
+            with replacing(path) as partial:
+                figure.savefig(partial, dpi=200, metadata=_METADATA[path.suffix[1:]])
+    return paths
+
+
+def _panels(table: pd.DataFrame, spec: Figure) -> Iterator[_Panel]:
+    dimensions = [*table.columns[1 : -len(TAIL)], "method"]
+    others = [key for key in dimensions if key not in (spec.x, spec.by)]
+    for key, values in spec.where.items():
+        table = table[table[key].isin([*map(cell, values), ""])]
+    for metric in spec.metric:
+        rows = table[(table["metric"] == metric) & _in_scope(table, spec)]
+        for values in rows[others].drop_duplicates().to_numpy() if others else [[]][: len(rows)]:
+            place = dict(zip(others, values, strict=True))
+            # A design's rows have no method, and belong to every method's panel.
+            here = [table[key].isin([value, ""]) for key, value in place.items()]
+            yield _Panel(metric, place, table[np.all(here, axis=0)] if here else table)
+
+
+def _in_scope(table: pd.DataFrame, spec: Figure) -> Any:
+    return table["alpha"].notna() == ("alpha" in (spec.x, spec.by))
+
+
+def _drawn(table: pd.DataFrame, spec: Figure, found: list[_Panel]) -> mpl_figure.Figure:
+    columns = min(spec.columns, len(found))
+    rows = ceil(len(found) / columns)
+    size = max(3.7 * columns + 0.8, 6.4), (2.8 if rows > 1 else 3.4) * rows + 0.4
+    figure = mpl_figure.Figure(figsize=size, layout="constrained")
+    axes = [figure.add_subplot(rows, columns, i + 1) for i in range(len(found))]
+    varying = [key for key in found[0].place if len({each.place[key] for each in found}) > 1]
+    for ax, panel in zip(axes, found, strict=True):
+        _draw_panel(ax, spec, panel, table)
+        words = [panels.level_title(key, panel.place[key]) for key in reversed(varying)]
+        if len(spec.metric) > 1 and spec.kind == "heatmap":
+            words.insert(0, METRICS[panel.metric].label)
+        ax.set_title(style.literal("\n".join(filter(None, words))))
+    if spec.kind == "heatmap":
+        panels.add_colour_bars(figure, axes, [METRICS[panel.metric] for panel in found])
+    elif spec.by not in (None, "variable"):
+        panels.add_legend(figure, axes, panels.axis_label(str(spec.by)))
+    if spec.title:
+        figure.suptitle(style.literal(spec.title), wrap=True)
+    return figure
+
+
+def _draw_panel(ax: Axes, spec: Figure, panel: _Panel, table: pd.DataFrame) -> None:
+    rows, metric = panel.rows, METRICS[panel.metric]
+    grid = _pivot(rows, spec, panel.metric)
+    # A probability has a value everywhere. Other means may rest on too few repetitions.
+    if spec.only_where is not None and not metric.share:
+        enough = _pivot(rows, spec, spec.only_where.metric).reindex_like(grid)
+        grid = grid.where(enough >= spec.only_where.at_least)
+    if "variable" in (spec.x, spec.by):
+        grid = _some_variables(grid.T if spec.x == "variable" else grid, spec, rows)
+        grid = grid.T if spec.x == "variable" else grid
+    if spec.kind == "heatmap":
+        panels.heatmap(ax, grid, spec, metric)
+    elif spec.by == "variable" and spec.x == "alpha":
+        chosen = rows[rows["alpha"].isna()]
+        panels.variable_paths(ax, grid, metric, chosen)
+    else:
+        levels = [] if spec.by is None else [each for each in table[spec.by].unique() if each != ""]
+        panels.lines(ax, grid, spec, metric, levels)
+
+
+def _pivot(rows: pd.DataFrame, spec: Figure, metric: str) -> pd.DataFrame:
+    """The metric with `by` down and `x` across, both in the table's order."""
+    rows = rows[(rows["metric"] == metric) & _in_scope(rows, spec)]
+    by = rows[spec.by] if spec.by else pd.Series("", index=rows.index)
+    grid = pd.DataFrame(rows["value"].groupby([by, rows[spec.x]], sort=False).first().unstack())
+    return grid.reindex(index=by.unique(), columns=rows[spec.x].unique())
+
+
+def _some_variables(grid: pd.DataFrame, spec: Figure, rows: pd.DataFrame) -> pd.DataFrame:
+    if spec.order_by is not None:
+        order = rows[rows["metric"] == spec.order_by].sort_values("value", kind="stable")
+        grid = grid.reindex(order["variable"].unique(), fill_value=0)
+    return grid.iloc[: spec.limit]

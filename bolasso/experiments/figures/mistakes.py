@@ -1,0 +1,85 @@
+"""Finding a figure's mistakes before the work that it would draw."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from bolasso.errors import SettingError, suggestion
+from bolasso.experiments.config.document import Document
+from bolasso.experiments.config.metrics import METRICS, Scope
+from bolasso.experiments.config.sections import Figure
+from bolasso.experiments.config.sweep import Point, cell, labels_of
+
+MAX_PANELS = 100
+_KEYS = {"chosen": "metrics", "path": "path_metrics", "design": "design_metrics"}
+
+
+def check_figures(
+    figures: Mapping[str, Figure],
+    metrics: Mapping[Scope, Sequence[str]],
+    points: Sequence[Point],
+    document: Document,
+) -> None:
+    config = points[0].config
+    levels = {key: {point.cells[i] for point in points} for i, key in enumerate(config.sweep)}
+    levels["method"] = set(labels_of(points))
+    for name, figure in figures.items():
+        try:
+            _check_axes(figure, levels)
+            _check_metrics(figure, metrics)
+            _check_panels(figure, levels)
+        except SettingError as error:
+            raise document.error(("figures", name, *error.keys), str(error)) from None
+
+
+def _check_axes(figure: Figure, levels: Mapping[str, set[str]]) -> None:
+    axes = ["alpha", "variable", *levels]
+    for key, axis in (("x", figure.x), ("by", figure.by)):
+        if axis is not None and axis not in axes:
+            raise SettingError(f'unknown axis "{axis}". {suggestion(axis, axes)}', (key,))
+    if figure.by == figure.x or (figure.kind == "heatmap" and figure.by is None):
+        raise SettingError('"by" must name a second axis, such as variable or method.', ("by",))
+    for key, values in figure.where.items():
+        if key not in levels:
+            raise SettingError(f'unknown axis "{key}". {suggestion(key, levels)}', ("where", key))
+        for value in map(cell, values):
+            if value not in levels[key]:
+                hint = suggestion(value, levels[key])
+                raise SettingError(f'{key} is never "{value}". {hint}', ("where", key))
+
+
+def _check_metrics(figure: Figure, metrics: Mapping[Scope, Sequence[str]]) -> None:
+    axes = figure.x, figure.by
+    scopes: list[Scope] = ["path"] if "alpha" in axes else ["chosen", "design"]
+    recorded = [name for scope in scopes for name in metrics[scope]]
+    named = [("metric", name) for name in figure.metric]
+    if figure.only_where is not None:
+        named.append(("only_where", figure.only_where.metric))
+    for key, name in named:
+        if name not in METRICS:
+            raise SettingError(f'unknown metric "{name}". {suggestion(name, METRICS)}', (key,))
+        if name not in recorded:
+            keys = " or ".join(_KEYS[scope] for scope in scopes)
+            raise SettingError(f'"{name}" is not recorded. Add it to {keys}.', (key,))
+        if METRICS[name].per_variable != ("variable" in axes):
+            need = "needs" if METRICS[name].per_variable else "has no use for"
+            raise SettingError(f'"{name}" {need} "variable" as an axis, in x or by.', (key,))
+    if not figure.metric:
+        raise SettingError("name a metric.", ("metric",))
+    order = figure.order_by
+    if order is not None and not (order in metrics["design"] and METRICS[order].per_variable):
+        raise SettingError(
+            "should be a per-variable metric in design_metrics, such as violation_rank.",
+            ("order_by",),
+        )
+
+
+def _check_panels(figure: Figure, levels: Mapping[str, set[str]]) -> None:
+    panels = len(figure.metric)
+    for key, values in levels.items():
+        if key not in (figure.x, figure.by):
+            panels *= max(len(figure.where.get(key, values)), 1)
+    if panels > MAX_PANELS:
+        raise SettingError(
+            f'this makes {panels:,} panels, and at most {MAX_PANELS} fit. Narrow it with "where".'
+        )

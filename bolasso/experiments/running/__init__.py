@@ -1,0 +1,1 @@
+"""From a config to units of work, and from their outcomes to a results folder."""

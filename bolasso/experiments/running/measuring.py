@@ -1,0 +1,120 @@
+"""Running one unit of work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from bolasso import diagnostics
+from bolasso.checks.notes import misses
+from bolasso.core.messages import in_yaml, worded
+from bolasso.core.threads import single_threaded_blas
+from bolasso.engine.choice import propose
+from bolasso.engine.method import Method
+from bolasso.engine.resampling import Runner
+from bolasso.engine.solves import Solves
+from bolasso.errors import InputError, is_crash
+from bolasso.experiments.config.document import keys_of
+from bolasso.experiments.config.metrics import DESIGN_METRICS, MODEL_METRICS, Design, Models, Scope
+from bolasso.experiments.config.sources import Source
+from bolasso.experiments.running.units import Job, Unit
+from bolasso.experiments.storage.folder import Outcome
+from bolasso.workflow.result import result_of
+from bolasso.yaml_text import Keys
+
+#: Recorded beside the path metrics, since each repetition may have its own grid.
+GRID = "grid"
+
+
+@dataclass(frozen=True)
+class Failure:
+    message: str
+    #: Whether the config or the data are at fault, and if so, at which setting.
+    expected: bool = False
+    keys: Keys = ()
+    reading: int = 0
+
+    @classmethod
+    def of(cls, error: BaseException, reading: int = 0) -> Failure:
+        return cls(f"{type(error).__name__}: {error}".removesuffix(": "), reading=reading)
+
+
+def entry(reading: int, scope: Scope, metric: str) -> str:
+    return f"{reading}-{scope}-{metric}"
+
+
+def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | Failure:
+    """Run a unit. An error is returned, so that it costs no other unit."""
+    outcome, job, source = Outcome(), unit.job, sources[unit.job.source]
+    reading = 0  # the one that an error is put down to
+    try:
+        with single_threaded_blas():
+            for repetition in unit.repetitions:
+                if not job.methods:
+                    _measure_design(job, source, repetition, outcome)
+                    continue
+                reading = 0
+                data = job.dataset(source, repetition)
+                solves = Solves(job.largest, data, source.seed_of(repetition), runner)
+                for reading in range(len(job.readings)):
+                    _measure_method(job, reading, solves, source, repetition, outcome)
+    except InputError as error:
+        return Failure(str(error), not is_crash(error), keys_of(error), reading)
+    except ConnectionError:
+        raise
+    except (Exception, SystemExit) as error:
+        return Failure.of(error, reading)
+    return outcome
+
+
+def _measure_design(job: Job, source: Source, repetition: int, outcome: Outcome) -> None:
+    truth = source.truth(repetition)
+    assert truth is not None
+    X, signs = diagnostics.standardized(truth.X), np.sign(truth.coef)
+    design = Design(
+        cache(partial(diagnostics.consistency, X, signs)),
+        cache(partial(diagnostics.local_problem, X, signs)),
+    )
+    for name in job.metrics["design"]:
+        values = np.array([DESIGN_METRICS[name].compute(design)], dtype=float)
+        for reading in range(len(job.readings)):
+            outcome.add(entry(reading, "design", name), values)
+
+
+def _measure_method(
+    job: Job, reading: int, solves: Solves, source: Source, repetition: int, outcome: Outcome
+) -> None:
+    for scope, models in _models(job, job.methods[reading], solves, source, repetition, outcome):
+        for name in job.metrics[scope]:
+            values = np.asarray(MODEL_METRICS[name].compute(models), dtype=float)
+            outcome.add(entry(reading, scope, name), values)
+    if job.metrics["path"]:
+        outcome.add(entry(reading, "path", GRID), solves.data.alphas)
+
+
+def _models(
+    job: Job, method: Method, solves: Solves, source: Source, repetition: int, outcome: Outcome
+) -> Iterator[tuple[Scope, Models]]:
+    data, record = solves.data, solves.record(method)
+    proposal, *others = propose(data, record, method)
+    notes = list(misses(record, method.description["solver"]))
+    if others or job.metrics["chosen"]:  # otherwise no criterion is needed
+        result = result_of(solves.select(method), method, source.labels(method.loss.name))
+        proposal, notes = result.choice.proposal, list(result.notes)
+        outcome.results += [result] * job.keeps_results
+        chosen = Models(
+            data,
+            result.support[None],
+            result.frequency[None],
+            np.array([result.alpha]),
+            result.threshold,
+            source.test_stream(repetition),
+            (result.coef[None], np.array([result.intercept])),
+        )
+        yield "chosen", chosen
+    outcome.warnings.update(worded(note.text, in_yaml) for note in notes if note.level != "info")
+    along = proposal.supports, proposal.frequencies_in(record), data.alphas, proposal.threshold
+    yield "path", Models(data, *along, source.test_stream(repetition))

@@ -1,0 +1,67 @@
+"""From the saved units to the files that a user opens."""
+
+from __future__ import annotations
+
+import platform
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from bolasso.core.messages import Setting, worded
+from bolasso.experiments.running.averaging import results_table
+from bolasso.experiments.running.plan import Plan
+from bolasso.experiments.running.units import Unit
+from bolasso.experiments.storage.experiment import FORMAT, KIND, REPORT, TABLE, Experiment
+from bolasso.experiments.storage.folder import Folder, Outcome
+from bolasso.experiments.storage.results_csv import write_table
+from bolasso.experiments.storage.saved_config import write_config
+from bolasso.report.pages import write_report
+
+
+def publish(
+    plan: Plan,
+    folder: Folder,
+    description: dict[str, Any],
+    units: list[Unit],
+    failures: list[str],
+    word: Callable[[Setting], str],
+) -> Experiment:
+    warnings: Counter[str] = Counter()
+
+    def outcome_of(unit: Unit) -> Outcome:
+        outcome = folder.load(unit.number)
+        warnings.update(outcome.warnings)
+        return outcome
+
+    staged = folder.staging()
+    write_table(results_table(plan, units, outcome_of), staged / TABLE)
+    write_config(plan.document, plan.config, staged, folder.path)
+    fits = {
+        reading.label: folder.fit(unit.number, number).relative_to(folder.path).as_posix()
+        for unit in units
+        for number, reading in enumerate(unit.job.readings)
+        if unit.job.keeps_results
+    }
+    figures = {name: each.model_dump(exclude_defaults=True) for name, each in plan.figures.items()}
+    manifest = {
+        "kind": KIND,
+        "format": FORMAT,
+        "fingerprint": folder.fingerprint,
+        "title": plan.config.title,
+        "seed": plan.config.seed,
+        "python": platform.python_version(),
+        "warnings": dict(warnings.most_common(100)),
+        "failures": [worded(line, word) for line in failures],
+        "fits": {label: fits[label] for label in plan.config.methods if label in fits},
+        "figures": figures,
+        **description,
+    }
+    Experiment(staged, manifest).draw()
+    experiment = Experiment(folder.path, manifest)
+    if fits:
+        write_report(
+            experiment.results, plan.config.title, description["versions"], staged / REPORT, word
+        )
+    folder.publish(staged, manifest)
+    manifest.update(folder.manifest)
+    return experiment
