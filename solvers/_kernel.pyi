@@ -1,13 +1,16 @@
+from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import NDArray
 
 from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.objective import Objective
 
 def vector_codes() -> list[str]: ...
 def use_vector_code(name: str) -> None: ...
 
 class Recorder:
+    sheddings: int
     def arrays(self) -> tuple[NDArray[Any], ...]: ...
 
 class Design:
@@ -19,6 +22,31 @@ class DenseDesign(Design):
 
 class SparseDesign(Design):
     def __init__(self, X: Matrix, norms: Floats) -> None: ...
+
+class Rows: ...
+
+class Blocks:
+    def __init__(self, codes: Integers | None, column_norms: Floats) -> None: ...
+
+class Penalty:
+    def __init__(self, blocks: Blocks, l1_ratio: float, positive: bool, max_iter: int) -> None: ...
+    def search(self, gram: Gram, outputs: int = 1) -> Descent: ...
+
+class CompiledLoss:
+    def __init__(self, rows: Rows) -> None: ...
+
+class Cox(CompiledLoss): ...
+class Logistic(CompiledLoss): ...
+class Poisson(CompiledLoss): ...
+
+class Huber(CompiledLoss):
+    def __init__(self, rows: Rows, delta: float, centre: float) -> None: ...
+
+class Multinomial(CompiledLoss):
+    def __init__(self, rows: Rows, contrasts: Floats) -> None: ...
+
+class PluginLoss(CompiledLoss):
+    def __init__(self, rows: Rows, loss: Objective) -> None: ...
 
 class Gram: ...
 
@@ -34,7 +62,9 @@ class CachedGram(Gram):
 
 class ActiveSet:
     rounds: int
-    def __init__(self, gram: Gram, l1_ratio: float, max_iter: int) -> None: ...
+    def __init__(
+        self, gram: Gram, l1_ratio: float, max_iter: int, positive: bool = False
+    ) -> None: ...
 
 class Descent(ActiveSet): ...
 
@@ -63,12 +93,12 @@ def solve_with_grams(
 ) -> Recorder: ...
 def solve_with_screening(
     design: Design,
+    penalty: Penalty,
     weights: Floats,
     responses: Floats,
     penalties: Floats,
     alphas: Floats,
-    loss: str,
     fit_intercept: bool,
-    l1_ratio: float,
-    max_iter: int,
+    make_loss: Callable[[Rows], CompiledLoss] | None = None,
+    offset: Floats | None = None,
 ) -> list[Recorder]: ...

@@ -49,6 +49,10 @@ def _collect(data: Dataset, recorders: Iterable[Recorder]) -> Record:
     )
     starts = np.zeros(len(counts) + 1, dtype=np.int32 if len(values) < 2**31 else np.int64)
     np.cumsum(counts, out=starts[1:])
-    coef = sparse.csr_array((values, columns, starts), shape=(len(counts), data.p))
+    d = data.loss.outputs
+    coef = sparse.csr_array((values, columns, starts), shape=(len(counts), data.p * d))
     intercept, violation, certified = (each.reshape(-1, len(data.alphas)) for each in verdicts)
-    return Record(data.alphas, coef, intercept, violation, certified)
+    if d == 1:
+        return Record(data.alphas, coef, intercept, violation, certified)
+    intercept = intercept.reshape(*certified.shape, d)
+    return Record.of_outputs(data.alphas, coef, intercept, violation, certified)

@@ -76,8 +76,8 @@ class Loss(Component):
         """A code from 0 for each row, if resamples and folds should keep the codes' shares."""
         return None
 
-    def draw(self, eta: Floats, rng: Generator) -> Floats | None:
-        """An encoded response from the loss's own distribution. None adds noise to `mean(eta)`."""
+    def draw(self, eta: Floats, rng: Generator) -> NDArray[Any] | None:
+        """A response from the loss's own distribution. None adds noise to `mean(eta)`."""
         return None
 
     # The framework calls only the methods below. A loss that is no sum over rows, or that has

@@ -3,7 +3,8 @@
 #
 #     w_J = inv(G_JJ + diag(r_J)) (c_J - t_J s_J).
 #
-# It is the solution if sign(w_J) = s_J, and |c - Gw| <= t off J.
+# It is the solution if sign(w_J) = s_J, and |c - Gw| <= t off J. If w must not be negative, s is
+# all 1, and c - Gw <= t will do.
 
 # A column is dependent on the support if that leaves less than this share of its variance.
 cdef double DEPENDENT = 1e-14
@@ -18,7 +19,10 @@ cdef class ActiveSet:
     cdef Cholesky factor
     cdef Watch watch
     cdef int max_iter
+    cdef bint positive
     cdef double alpha, l1_ratio
+    # A breach at which a search without a closed form may stop. 0 asks for the certificate.
+    cdef double goal
     # The root mean square of the centred response; and that plus the sizes of the terms of Xw.
     # Rounding errors in the gradient are in proportion to the latter.
     cdef double spread, terms
@@ -47,8 +51,8 @@ cdef class ActiveSet:
     cdef double* row
     cdef Column* columns  # of G
 
-    def __init__(self, Gram gram, double l1_ratio, int max_iter):
-        self.gram, self.l1_ratio, self.max_iter = gram, l1_ratio, max_iter
+    def __init__(self, Gram gram, double l1_ratio, int max_iter, bint positive=False):
+        self.gram, self.l1_ratio, self.max_iter, self.positive = gram, l1_ratio, max_iter, positive
         self.factor, self.watch = Cholesky(), Watch()
 
     def __dealloc__(self):
@@ -114,6 +118,16 @@ cdef class ActiveSet:
                 self.members[self.place[i]] = i
         self.size = count
 
+    cdef int list_lively(self, double ahead) noexcept nogil:
+        """List in `entering` the support and those that object at this level, and count them."""
+        cdef int j, count = 0
+        for j in range(self.size):
+            self.entering[count] = j
+            count += self.place[j] >= 0 or (
+                self.strength(self.gradient[j]) >= ahead * self.penalty[j]
+            )
+        return count
+
     cdef int solve(self, double alpha) except -1 nogil:
         """Move to the solution for `linear` and `penalty` at this alpha, and certify it."""
         with gil:
@@ -126,6 +140,24 @@ cdef class ActiveSet:
     @cython.final
     cdef inline double ridge(self, int j) noexcept nogil:
         return self.alpha * (1 - self.l1_ratio) * self.penalty[j]
+
+    @cython.final
+    cdef inline double strength(self, double gradient) noexcept nogil:
+        """How hard a gradient pulls a variable away from zero."""
+        return max(gradient, 0) if self.positive else fabs(gradient)
+
+    @cython.final
+    cdef inline bint keeps_sign(self, int j) noexcept nogil:
+        return self.positive or self.threshold[j] > 0
+
+    cdef double norm_penalty_since(self, const double* former) noexcept nogil:
+        """The change in the penalty's first term."""
+        cdef int j
+        cdef double total = 0
+        for j in range(self.size):
+            if self.coef[j] != former[j]:
+                total += self.threshold[j] * (fabs(self.coef[j]) - fabs(former[j]))
+        return total
 
     @cython.final
     cdef inline double allowance(self, double root) noexcept nogil:
@@ -143,11 +175,19 @@ cdef class ActiveSet:
         cdef double root = self.root[j]
         return size * (root * root + self.ridge(j)) <= 0.5 * self.slack(root)
 
-    @cython.final
-    cdef void set_alpha(self, double alpha) noexcept nogil:
+    cdef int set_alpha(self, double alpha) except -1 nogil:
         """Set the thresholds, and drop the members that are now left out."""
-        cdef int i, j
-        cdef double level = alpha * self.l1_ratio, terms = self.spread
+        cdef int i
+        self.set_thresholds(alpha)
+        for i in range(self.factor.size - 1, -1, -1):
+            if self.threshold[self.members[i]] == INFINITY:
+                self.drop(i)
+        return 0
+
+    @cython.final
+    cdef void set_thresholds(self, double alpha) noexcept nogil:
+        cdef int j
+        cdef double level = alpha * self.l1_ratio
         cdef const double* penalty = self.penalty
         cdef const double* root = self.root
         cdef double* threshold = self.threshold
@@ -157,11 +197,14 @@ cdef class ActiveSet:
         # A constant column is left out too. So is one whose threshold is 0 times infinity.
         for j in range(self.size):
             threshold[j] = threshold[j] if (root[j] > 0) & (threshold[j] >= 0) else INFINITY
-        for i in range(self.factor.size - 1, -1, -1):
-            j = self.members[i]
-            terms += fabs(self.coef[j]) * root[j]
-            if threshold[j] == INFINITY:
-                self.drop(i)
+        self.measure_terms()
+
+    @cython.final
+    cdef inline void measure_terms(self) noexcept nogil:
+        cdef int i
+        cdef double terms = self.spread
+        for i in range(self.factor.size):
+            terms += fabs(self.coef[self.members[i]]) * self.root[self.members[i]]
         self.terms = terms
 
     @cython.final
@@ -173,7 +216,6 @@ cdef class ActiveSet:
             self.solved[i] = self.linear[j] - self.threshold[j] * self.signs[i]
         self.factor.forward(self.solved)
 
-    @cython.final
     cdef int refactor(self) except -1 nogil:
         """Factor the support anew, after G or r has changed, or w from outside."""
         cdef int j
@@ -264,7 +306,7 @@ cdef class ActiveSet:
         for i in range(self.factor.size):
             member = self.members[i]
             speed = direction * self.row[i] * self.signs[i]
-            if self.threshold[member] > 0 and speed * self.root[member] > 1e-9 * self.root[j]:
+            if self.keeps_sign(member) and speed * self.root[member] > 1e-9 * self.root[j]:
                 if fabs(self.coef[member]) < speed * distance[0]:
                     first, distance[0] = i, fabs(self.coef[member]) / speed
         return first
@@ -283,7 +325,7 @@ cdef class ActiveSet:
                 j = self.members[i]
                 after = self.step[i] * self.signs[i]
                 # A coefficient that is mere rounding goes too, so that zeros are exact.
-                if self.negligible(j, after) and self.threshold[j] > 0:
+                if self.negligible(j, after) and self.keeps_sign(j):
                     before = max(self.coef[j] * self.signs[i], 0)
                     before = before / (before - after) if after < 0 else 1
                     if before < share:
@@ -317,11 +359,9 @@ cdef class ActiveSet:
     @cython.final
     cdef int update_gradient(self) except -1 nogil:
         cdef int i
-        cdef double terms = self.spread
         for i in range(self.factor.size):
             self.step[i] = self.coef[self.members[i]]
-            terms += fabs(self.step[i]) * self.root[self.members[i]]
-        self.terms = terms
+        self.measure_terms()
         memcpy(self.gradient, self.linear, self.size * sizeof(double))
         self.subtract_support(self.step, self.gradient)
         self.add_ridge(-1, self.gradient)
@@ -344,7 +384,6 @@ cdef class ActiveSet:
         self.certified &= breach <= self.allowance(root)
         return True
 
-    @cython.final
     cdef int certify(self, bint* inexact) noexcept nogil:
         """Check `gradient` against the optimality conditions.
 
@@ -368,7 +407,7 @@ cdef class ActiveSet:
             suspects += fabs(gradient[j]) - threshold[j] > least
         for i in range(suspects):
             j = entering[i]
-            breach = fabs(gradient[j]) - threshold[j]
+            breach = self.strength(gradient[j]) - threshold[j]
             if self.place[j] < 0 and self.note_breach(breach, self.root[j]):
                 entering[count] = j
                 count += 1

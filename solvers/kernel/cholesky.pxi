@@ -1,5 +1,8 @@
 # A Cholesky factor that follows a set of variables as they enter and leave.
 
+cdef enum:
+    FACTOR_PANEL = 16
+
 
 @cython.final
 cdef class Cholesky:
@@ -8,10 +11,58 @@ cdef class Cholesky:
     cdef int size, stride
     cdef double* lower
     cdef double* inverses  # of the diagonal
+    cdef double* panel
 
     def __dealloc__(self):
         release(self.lower)
         release(self.inverses)
+        release(self.panel)
+
+    cdef inline double* at(self, Py_ssize_t j) noexcept nogil:
+        return self.lower + j * self.stride
+
+    cdef int make_room(self, int size) except -1 nogil:
+        """Forget L. The caller writes a matrix's lower triangle in its place, for `decompose`."""
+        if size > self.stride:
+            self.stride = roomy(size + FACTOR_PANEL)
+            resize(&self.inverses, self.stride)
+            resize(&self.lower, <Py_ssize_t>self.stride * self.stride)
+            memset(self.lower, 0, <Py_ssize_t>self.stride * self.stride * sizeof(double))
+        resize(&self.panel, FACTOR_PANEL * self.stride)
+        self.size = size
+        return 0
+
+    cdef int decompose(self, double least, Watch watch) except -1 nogil:
+        """Factor in place, by panels. A pivot keeps at least this share of its diagonal entry."""
+        cdef int j, k, first = 0, size = self.size
+        cdef double diagonal
+        cdef double* column
+        cdef double factors[FACTOR_PANEL]
+        cdef Column earlier[FACTOR_PANEL]
+        cdef OuterSum update
+        update.left_stride = update.right_stride = self.stride
+        update.symmetric, update.count, update.targets[0], update.factors[0] = 0, 1, self.panel, 1
+        while first < size:
+            # panel = L[first:first + 16, :first] L[first:, :first]'
+            update.left = update.right = self.lower + first
+            update.rows, update.width = first, padded(size - first)
+            update.height = min(<int>FACTOR_PANEL, update.width)
+            memset(self.panel, 0, update.height * update.width * sizeof(double))
+            vector.add_outer(&update)
+            for j in range(first, min(first + FACTOR_PANEL, size)):
+                column = self.at(j) + j
+                diagonal = column[0]
+                add_scaled(-1, self.panel + (j - first) * (update.width + 1), size - j, column)
+                for k in range(j - first):
+                    earlier[k] = self.at(first + k) + j
+                    factors[k] = earlier[k][0]
+                vector.subtract_columns(earlier, factors, j - first, size - j, column)
+                column[0] = max(column[0], least * diagonal, 1e-300)
+                self.inverses[j] = 1 / sqrt(column[0])
+                vector.rescale(column, NULL, self.inverses[j], size - j, column)
+            watch.count(2.0 * first * size)
+            first += FACTOR_PANEL
+        return 0
 
     cdef inline void forward(self, double* x) noexcept nogil:
         vector.solve_lower(self.lower, self.stride, self.inverses, self.size, x)

@@ -99,7 +99,6 @@ cdef class DenseColumns(Columns):
         return 0
 
     cdef void keep(self, const int* kept, int count) noexcept nogil:
-        """Cut the copy down to these columns, which ascend."""
         cdef int j
         for j in range(count):
             memmove(self.at(j), self.at(kept[j]), self.rows.size * sizeof(double))
@@ -138,6 +137,8 @@ cdef class DenseColumns(Columns):
                 memset(target + n, 0, (padded(n) - n) * sizeof(double))
                 for i in range(n):
                     target[i] = weights[i] * (column[i] - mean)
+                if self.coupling is not None:
+                    self.coupling.couple(column, target)
             # gram[:stop, first:stop] = Z[:, :stop]' panel; centring one side centres both.
             target = gram + <Py_ssize_t>first * stride
             vector.cross(self.cells, stop, self.panel, width, padded(n), target, stride)

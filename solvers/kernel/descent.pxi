@@ -10,7 +10,6 @@ cdef class Descent(ActiveSet):
             self.refactor()
         return self.descend()
 
-    @cython.final
     cdef int descend(self) except -1 nogil:
         cdef int count, rounds = 0, refinements = 0
         cdef bint inexact
@@ -43,7 +42,7 @@ cdef class Descent(ActiveSet):
             best, best_gain = -1, 0
             for i in range(moved, count):
                 j = self.entering[i]
-                breach = fabs(self.gradient[j]) - self.threshold[j]
+                breach = self.strength(self.gradient[j]) - self.threshold[j]
                 gain = breach / max(self.root[j], 1e-300)
                 if gain > best_gain and breach > self.slack(self.root[j]):
                     best, best_gain = i, gain

@@ -27,6 +27,8 @@ cdef class Columns:
     cdef Design design
     cdef Rows rows
     cdef int size
+    # A loss whose Hessian has entries between rows, which `cross` adds; or None.
+    cdef CompiledLoss coupling
 
     def __init__(self, Design design, Rows rows):
         self.design, self.rows = design, rows
@@ -34,6 +36,9 @@ cdef class Columns:
     cdef int append(self, int j, double* shift) except -1 nogil:
         """Add column j of the design, less a `shift` of this copy's choosing."""
         return 0
+
+    cdef void keep(self, const int* kept, int count) noexcept nogil:
+        """Cut the copy down to these columns, which ascend."""
 
     cdef void correlate(self, int first, const double* x, double* out) noexcept nogil:
         """out[first:] = Z[:, first:]' x"""

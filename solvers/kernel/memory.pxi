@@ -24,6 +24,14 @@ cdef struct Candidate:
     int column
 
 
+cdef int most_urgent_first(const void* left, const void* right) noexcept nogil:
+    cdef const Candidate* a = <const Candidate*>left
+    cdef const Candidate* b = <const Candidate*>right
+    if a.urgency != b.urgency:
+        return -1 if a.urgency > b.urgency else 1
+    return a.column - b.column
+
+
 ctypedef fused Item:
     char
     int

@@ -3,13 +3,14 @@
 cimport cython
 from cython cimport view
 from libc.float cimport FLT_EPSILON
-from libc.math cimport INFINITY, copysign, exp, fabs, log, sqrt
+from libc.math cimport INFINITY, copysign, exp, fabs, hypot, log, sqrt
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memmove, memset
 
 import numpy as np
 
 from bolasso.core import certificate
+from bolasso.core.arrays import read_only
 from bolasso.core.threads import check_interrupt
 
 
@@ -24,6 +25,9 @@ cdef extern from "kernel/vector.h" nogil:
         int rows, height, width, symmetric, count
         double* targets[4]
         double factors[4]
+
+    ctypedef struct Stride:
+        double secant, reach
 
     ctypedef struct VectorCode:
         const char* name
@@ -42,6 +46,13 @@ cdef extern from "kernel/vector.h" nogil:
             const double*, int, const double*, int, int, double*, Py_ssize_t
         ) noexcept nogil
         void (*add_outer)(const OuterSum*) noexcept nogil
+        void (*exponentiate)(const double*, double, int, double*) noexcept nogil
+        void (*logistic)(
+            const double*, const double*, const double*, int, double*, double*
+        ) noexcept nogil
+        Stride (*measure_stride)(
+            const double*, const double*, const double*, const double*, int
+        ) noexcept nogil
 
     const VectorCode* vector_code_at(int level)
 
@@ -51,6 +62,8 @@ cdef double TOLERANCE = certificate.TOLERANCE
 cdef double ROUNDING = certificate.ROUNDING
 # A column is constant on a replicate's rows if it varies by less than this share of its mean.
 cdef double CONSTANT = 1e-13
+# Methods that only converge in the limit stop at this share of the certificate's tolerance.
+cdef double EARLY_SHARE = 0.25
 
 
 def vector_codes():
@@ -74,11 +87,38 @@ ctypedef const double* Column
 
 
 cdef inline double total_of(const double* x, int n) noexcept nogil:
+    cdef int i, lane
+    cdef double sums[8]
+    memset(sums, 0, sizeof(sums))
+    for i in range(n // 8):  # side by side, so that no addition waits for the last
+        for lane in range(8):
+            sums[lane] += x[8 * i + lane]
+    for i in range(n // 8 * 8, n):
+        sums[0] += x[i]
+    return sums[0] + sums[1] + sums[2] + sums[3] + sums[4] + sums[5] + sums[6] + sums[7]
+
+
+cdef inline void add_scaled(double factor, const double* x, int n, double* out) noexcept nogil:
+    """out += factor * x"""
+    factor = -factor
+    vector.subtract_columns(&x, &factor, 1, n, out)
+
+
+cdef inline void multiply(const double* x, const double* y, int n, double* out) noexcept nogil:
     cdef int i
-    cdef double total = 0
     for i in range(n):
-        total += x[i]
-    return total
+        out[i] = x[i] * y[i]
+
+
+cdef inline double between(double start, double end, double share) noexcept nogil:
+    return start + share * (end - start) if share else start
+
+
+cdef bint is_slow(double breach, double before, double goal, double steps) noexcept nogil:
+    """Whether the goal is more than so many steps away, at the rate of the last one."""
+    if breach <= goal or before == INFINITY:
+        return False
+    return breach > 0.5 * before or log(goal / breach) / log(breach / before) > steps
 
 
 @cython.final

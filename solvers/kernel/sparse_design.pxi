@@ -71,11 +71,11 @@ cdef class SparseColumns(Columns):
     cdef double* weighted  # the values times their rows' weights
     cdef int* indices
     cdef Py_ssize_t* starts
-    cdef double[::1] scattered  # all zero between calls
+    cdef double[::1] scattered, expanded  # all zero between calls
 
     def __init__(self, Design design, Rows rows):
         Columns.__init__(self, design, rows)
-        self.scattered = np.zeros(rows.size)
+        self.scattered, self.expanded = np.zeros((2, rows.size))
         resize(&self.starts, 1)
         self.starts[0] = 0
 
@@ -112,6 +112,16 @@ cdef class SparseColumns(Columns):
         self.size += 1
         self.starts[self.size] = end
         return 0
+
+    cdef void keep(self, const int* kept, int count) noexcept nogil:
+        cdef Py_ssize_t j, source, length, end = 0
+        for j in range(count):
+            source, length = self.starts[kept[j]], self.starts[kept[j] + 1] - self.starts[kept[j]]
+            memmove(self.values + end, self.values + source, length * sizeof(double))
+            memmove(self.weighted + end, self.weighted + source, length * sizeof(double))
+            memmove(self.indices + end, self.indices + source, length * sizeof(int))
+            self.starts[j], end = end, end + length
+        self.starts[count], self.size = end, count
 
     cdef inline double dot(self, int j, const double* x) noexcept nogil:
         cdef Py_ssize_t cell
@@ -156,8 +166,13 @@ cdef class SparseColumns(Columns):
         for j in range(first, self.size):
             for cell in range(self.starts[j], self.starts[j + 1]):
                 self.scattered[self.indices[cell]] = weights[self.indices[cell]] * self.values[cell]
+                self.expanded[self.indices[cell]] = self.values[cell]
+            if self.coupling is not None:
+                self.coupling.couple(&self.expanded[0], &self.scattered[0])
             for i in range(j + 1):
                 gram[j * stride + i] = self.dot(i, &self.scattered[0]) - total * means[i] * means[j]
             for cell in range(self.starts[j], self.starts[j + 1]):
-                self.scattered[self.indices[cell]] = 0
+                self.scattered[self.indices[cell]] = self.expanded[self.indices[cell]] = 0
+            if self.coupling is not None:
+                self.scattered[:] = 0
         return 0

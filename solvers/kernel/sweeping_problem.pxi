@@ -18,8 +18,8 @@ cdef class SweepingProblem(WorkingProblem):
     cdef int large
     cdef double pull  # the sum of the residual, while the intercept is left implicit
 
-    def __init__(self, Design design, Rows rows, double l1_ratio, int max_iter):
-        WorkingProblem.__init__(self, design, rows, l1_ratio, max_iter)
+    def __init__(self, Design design, Rows rows, Penalty penalty):
+        WorkingProblem.__init__(self, design, rows, penalty)
         self.copy, self.large = self.gram.copy, LARGE_SUPPORT
 
     cdef int solve(self, double alpha) except -1 nogil:
@@ -78,7 +78,7 @@ cdef class SweepingProblem(WorkingProblem):
             self.state.terms = self.state.terms + fabs(self.state.coef[j]) * self.state.root[j]
         for j in range(self.state.size):
             gradient, coef = self.copy.dot(j, &self.residual[0]), self.state.coef[j]
-            breach = fabs(gradient) - self.state.threshold[j]
+            breach = self.state.strength(gradient) - self.state.threshold[j]
             if coef != 0:
                 gradient -= self.state.ridge(j) * coef + copysign(self.state.threshold[j], coef)
                 breach = fabs(gradient)
@@ -100,7 +100,7 @@ cdef class SweepingProblem(WorkingProblem):
             aim = self.copy.dot(j, residual) - self.gram.means[j] * self.pull
             aim += (curvature - self.state.ridge(j)) * coef[j]
             # w_j = soft(aim, t_j) / curvature
-            aim = copysign(max(fabs(aim) - self.state.threshold[j], 0), aim) / curvature
+            aim = copysign(max(self.state.strength(aim) - self.state.threshold[j], 0), aim) / curvature
             step, coef[j] = aim - coef[j], aim
             self.copy.add_weighted(j, -step, residual)
             self.pull -= step * self.gram.means[j]

@@ -29,7 +29,12 @@ typedef struct {
     double factors[MOST_TARGETS];
 } OuterSum;
 
-/* vector_loops.h and vector_products.h document each entry. */
+/* Of a step in the linear predictor: its product with the gradient's change, and its longest part. */
+typedef struct {
+    double secant, reach;
+} Stride;
+
+/* vector_loops.h, vector_losses.h and vector_products.h document each entry. */
 typedef struct {
     const char *name;
     double (*dot)(const double *, const double *, int);
@@ -43,6 +48,9 @@ typedef struct {
     void (*screen)(const float *, int, int, const float *, int, float *);
     void (*cross)(const double *, int, const double *, int, int, double *, ptrdiff_t);
     void (*add_outer)(const OuterSum *);
+    void (*exponentiate)(const double *, double, int, double *);
+    void (*logistic)(const double *, const double *, const double *, int, double *, double *);
+    Stride (*measure_stride)(const double *, const double *, const double *, const double *, int);
 } VectorCode;
 
 #define NAME(name) name##_portable

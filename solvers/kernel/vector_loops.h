@@ -176,6 +176,7 @@ TARGET static void NAME(rescale)(
     for (; i < n; i++) out[i] = (x[i] - (shift ? shift[i] : 0)) * scale;
 }
 
+#include "vector_losses.h"
 #include "vector_products.h"
 
 static const VectorCode NAME(code) = {
@@ -191,6 +192,9 @@ static const VectorCode NAME(code) = {
     NAME(screen),
     NAME(cross),
     NAME(add_outer),
+    NAME(exponentiate),
+    NAME(logistic),
+    NAME(measure_stride),
 };
 
 #undef AT

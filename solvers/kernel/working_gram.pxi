@@ -1,7 +1,6 @@
 # The Gram matrix of a working set, which follows as columns join and leave it.
 
 
-@cython.final
 cdef class WorkingGram(Gram):
 
     cdef Columns copy
@@ -10,6 +9,8 @@ cdef class WorkingGram(Gram):
     cdef const double* weights
     cdef double total  # of the weights
     cdef bint implicit  # whether only the diagonal is kept
+    cdef bint centred
+    cdef int outputs
     # One entry for each column of the set.
     cdef int capacity
     cdef int* numbers  # in the design
@@ -21,6 +22,7 @@ cdef class WorkingGram(Gram):
     def __init__(self, Design design, Rows rows):
         self.copy, self.watch = design.columns(rows), Watch()
         self.weights, self.total = &rows.weights[0], 1
+        self.centred, self.outputs = rows.centred, 1
 
     def __dealloc__(self):
         release(self.matrix)
@@ -41,8 +43,8 @@ cdef class WorkingGram(Gram):
             resize(&self.numbers, self.capacity)
             resize(&self.order, self.capacity)
             resize(&self.shifts, self.capacity)
-            resize(&self.means, self.capacity)
-            resize(&self.variances, self.capacity)
+            resize(&self.means, self.capacity * self.outputs * self.outputs)
+            resize(&self.variances, self.capacity * self.outputs)
         self.copy.append(number, &self.shifts[count])
         while low < high:
             middle = (low + high) // 2
@@ -51,11 +53,11 @@ cdef class WorkingGram(Gram):
             else:
                 high = middle
         memmove(self.order + low + 1, self.order + low, (count - low) * sizeof(int))
-        self.numbers[count], self.order[low], self.means[count] = number, count, 0
+        self.numbers[count], self.order[low] = number, count
         return 0
 
     cdef void keep(self, const int* kept, int count, int* places) noexcept nogil:
-        """Cut a complete, dense set down to these columns, which ascend. `places` is scratch."""
+        """Cut a complete set down to these columns, which ascend. `places` is scratch."""
         cdef Py_ssize_t i, j, ordered = 0
         for j in range(self.size):
             places[j] = -1
@@ -70,7 +72,7 @@ cdef class WorkingGram(Gram):
             if places[self.order[i]] >= 0:
                 self.order[ordered] = places[self.order[i]]
                 ordered += 1
-        (<DenseColumns>self.copy).keep(kept, count)
+        self.copy.keep(kept, count)
         self.size = count
 
     cdef int complete(self) except -1 nogil:
@@ -78,7 +80,8 @@ cdef class WorkingGram(Gram):
         cdef Py_ssize_t j, first = self.size, size = self.copy.size
         if size == first:
             return 0
-        if self.copy.rows.centred:
+        memset(self.means + first, 0, (size - first) * sizeof(double))
+        if self.centred:
             self.copy.correlate(first, self.weights, self.means)
             for j in range(first, size):
                 self.means[j] /= self.total
@@ -94,12 +97,20 @@ cdef class WorkingGram(Gram):
         return 0
 
     cdef int fill(self, Py_ssize_t first, Py_ssize_t size) except -1 nogil:
-        cdef Py_ssize_t i, j
-        if size > self.stride:
-            resize_square(&self.matrix, first, self.stride, self.capacity)
-            self.entries, self.stride = self.matrix, self.capacity
+        self.make_room(first, size)
         self.copy.cross(first, self.weights, self.means, self.total, self.matrix, self.stride)
+        self.mirror(first, size)
+        return self.watch.count(<double>(size - first) * size * self.copy.rows.size / 4)
+
+    cdef int make_room(self, Py_ssize_t first, Py_ssize_t size) except -1 nogil:
+        cdef int stride = self.capacity * self.outputs | 8
+        if size > self.stride:
+            resize_square(&self.matrix, first, self.stride, stride)
+            self.entries, self.stride = self.matrix, stride
+        return 0
+
+    cdef void mirror(self, Py_ssize_t first, Py_ssize_t size) noexcept nogil:
+        cdef Py_ssize_t i, j
         for i in range(size):
             for j in range(max(first, i + 1), size):
                 self.matrix[i * self.stride + j] = self.matrix[j * self.stride + i]
-        return self.watch.count(<double>(size - first) * size * self.copy.rows.size / 4)

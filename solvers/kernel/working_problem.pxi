@@ -1,7 +1,23 @@
 # One replicate's problem, cut down to its rows and its working set.
 
-# Methods that only converge in the limit stop at this share of the certificate's tolerance.
-cdef double EARLY_SHARE = 0.25
+
+@cython.final
+cdef class Penalty:
+    """The penalty's form, which decides the search that solves for it."""
+
+    cdef Blocks blocks
+    cdef double l1_ratio
+    cdef bint positive
+    cdef int max_iter
+
+    def __init__(self, Blocks blocks, double l1_ratio, bint positive, int max_iter):
+        self.blocks, self.l1_ratio = blocks, l1_ratio
+        self.positive, self.max_iter = positive, max_iter
+
+    def search(self, Gram gram, int outputs=1):
+        if self.blocks.single and outputs == 1:
+            return Descent(gram, self.l1_ratio, self.max_iter, self.positive)
+        return BlockDescent(gram, self.l1_ratio, self.max_iter, self.positive, self.blocks, outputs)
 
 
 cdef class WorkingProblem:
@@ -14,13 +30,29 @@ cdef class WorkingProblem:
     # The weights times (response - fit). Its product with a column is that column's gradient.
     cdef double[::1] residual
     cdef double response_mean
-    cdef double level  # the intercept that goes with the shifted columns
+    cdef int outputs
+    cdef double[::1] levels  # the intercepts that go with the shifted columns
     cdef int current  # how many entries of `state.linear` belong to this response
 
-    def __init__(self, Design design, Rows rows, double l1_ratio, int max_iter):
-        self.rows, self.gram = rows, WorkingGram(design, rows)
-        self.state = Descent(self.gram, l1_ratio, max_iter)
-        self.response, self.residual = np.empty((2, rows.size))
+    def __init__(self, Design design, Rows rows, Penalty penalty):
+        self.set_up(WorkingGram(design, rows), penalty)
+        self.response = np.empty(rows.size)
+
+    cdef int set_up(self, WorkingGram gram, Penalty penalty) except -1:
+        self.rows, self.gram, self.outputs = gram.copy.rows, gram, gram.outputs
+        self.state = penalty.search(gram, gram.outputs)
+        self.residual, self.levels = np.empty(self.rows.size * gram.outputs), np.zeros(gram.outputs)
+        return 0
+
+    cdef bint can_shed(self) noexcept nogil:
+        return not self.gram.implicit
+
+    @cython.final
+    cdef void keep(self, const int* kept, int count, int* scratch) noexcept nogil:
+        """Cut the set down to these columns, which ascend and hold the support."""
+        self.gram.keep(kept, count, scratch)
+        self.state.keep(kept, count)
+        self.current = count
 
     cdef int set_response(self, const double* response) except -1 nogil:
         """Take a response over all rows of the design."""
@@ -53,7 +85,7 @@ cdef class WorkingProblem:
         self.gram.complete()
         self.state.track()
         for j in range(self.state.size):
-            self.state.penalty[j] = penalties[self.gram.numbers[j]]
+            self.state.penalty[j] = penalties[self.gram.numbers[j // self.outputs]]
         return 0
 
     cdef int solve(self, double alpha) except -1 nogil:
@@ -73,13 +105,16 @@ cdef class WorkingProblem:
         """Set `level` and `residual`, for a support of the first `count` members."""
         cdef int i
         cdef double offset = vector.dot(self.gram.means, self.state.coef, self.state.size)
-        self.level = self.response_mean - offset
+        self.levels[0] = self.response_mean - offset
         for i in range(self.rows.size):
             self.residual[i] = self.response[i] + offset
         self.gram.copy.subtract(self.state.members, count, self.state.coef, &self.residual[0])
         self.weigh(&self.residual[0])
         return 0
 
-    @cython.final
-    cdef double intercept(self) noexcept nogil:
-        return self.level - vector.dot(self.gram.shifts, self.state.coef, self.state.size)
+    cdef double intercept(self, int k) noexcept nogil:
+        cdef int j
+        cdef double level = self.levels[k]
+        for j in range(self.gram.copy.size):
+            level -= self.gram.shifts[j] * self.state.coef[j * self.outputs + k]
+        return level

@@ -1,0 +1,81 @@
+"""The scale of the noise, where neither the model nor the outliers are known.
+
+Columns are added greedily. Each model is fitted with its scale by Huber's Proposal 2, and the
+scale is that of the model with the best extended BIC.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.core.arrays import Floats
+from bolasso.core.scaling import squared_sums
+from bolasso.core.threads import check_interrupt
+
+if TYPE_CHECKING:
+    from bolasso.core.dataset import Dataset
+
+#: Residuals are clipped at this many standard deviations, which costs 5% of the efficiency under
+#: Gaussian noise; and the mean square that is then left of that noise.
+CLIP, _LEFT = 1.345, 0.7102
+_MOST_COLUMNS = 300
+
+
+def robust_scale(data: Dataset) -> float:
+    weights, n = data.weights, data.n
+    residual = data.y - data.fit_intercept * _median(data.y, weights)
+    if not (differs := residual != 0).any():
+        return 1.0
+    scale = 1.48 * _median(abs(residual[differs]), weights[differs])
+    # Where most rows have one value, or the fit is exact, the scale would vanish.
+    share = np.average(differs, weights=weights)
+    least = scale * (1e-4 if share > 0.5 else share / 2)
+    sizes = squared_sums(data.X, weights) - data.fit_intercept * (data.X.T @ weights) ** 2 / n
+    inverses = data.usable / np.sqrt(np.where(sizes > 0, sizes, np.inf))
+    basis = np.ones((int(data.fit_intercept), n)) / np.sqrt(n)
+    for column in data.unpenalized[: n // 2]:
+        basis = _widened(basis, data, column)
+    price, best = np.log(n) + 2 * np.log(max(data.n_usable, 1)), (np.inf, scale, 0)
+    for k in range(min(n // 2 - len(basis), data.n_usable, _MOST_COLUMNS, n) + 1):
+        residual, scale = _settled(residual, scale, least, basis, weights)
+        best = min(best, (2 * n * np.log(scale) + k * price * n / (n - k - 1), scale, k))
+        if k > 2 * best[2] + 10:
+            break
+        clipped = np.clip(residual, -CLIP * scale, CLIP * scale)
+        column = int(np.argmax(abs(data.X.T @ (weights * clipped)) * inverses))
+        basis, inverses[column] = _widened(basis, data, column), 0
+    return float(best[1])
+
+
+def _median(values: Floats, weights: Floats) -> float:
+    return float(np.quantile(values, 0.5, weights=weights, method="inverted_cdf"))
+
+
+def _widened(basis: Floats, data: Dataset, column: int) -> Floats:
+    """The rows of `basis` are orthonormal under the weights."""
+    new = data.X[:, [column]]
+    new = (new.toarray() if sparse.issparse(new) else new).ravel()
+    before = data.weights @ new**2
+    for _ in range(2):
+        new = new - (basis @ (data.weights * new)) @ basis
+    after = data.weights @ new**2
+    return np.vstack([basis, new / np.sqrt(after)]) if after > 1e-12 * before else basis
+
+
+def _settled(
+    residual: Floats, scale: float, least: float, basis: Floats, weights: Floats
+) -> tuple[Floats, float]:
+    """Regress the clipped residuals on the basis and take the scale from them, until both rest."""
+    freedom = max(len(residual) - len(basis), 1) * _LEFT
+    for _ in range(300):
+        check_interrupt()
+        clipped = np.clip(residual, -CLIP * scale, CLIP * scale)
+        step, before = basis @ (weights * clipped), scale
+        residual = residual - step @ basis
+        scale = max(float(np.sqrt(weights @ clipped**2 / freedom)), least)
+        if abs(scale - before) < 1e-5 * scale and step @ step < 1e-8 * freedom * scale**2:
+            break
+    return residual, scale

@@ -1,0 +1,102 @@
+"""Several classes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+from annotated_types import Ge
+
+from bolasso.base.loss import Loss, classes_of
+from bolasso.core.arrays import Floats, Integers, Matrix, read_only
+from bolasso.core.scaling import weighted_gram
+from bolasso.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+    from numpy.typing import ArrayLike
+
+    from bolasso.core.dataset import Dataset
+
+
+@cache
+def contrasts(classes: int) -> Floats:
+    """Helmert's orthonormal contrasts, (classes, classes - 1)."""
+    sizes = np.arange(1, classes)
+    cells = np.triu(np.ones((classes, classes - 1))) - np.eye(classes, classes - 1, -1) * sizes
+    return read_only(cells / np.sqrt(sizes * (sizes + 1)))
+
+
+@dataclass(frozen=True)
+class Multinomial(Loss):
+    """Logistic regression for three or more classes. A variable is selected for all or none.
+
+    A column's penalized coefficients sum to 0 over the classes, so eta holds one contrast fewer
+    than there are classes. The data give their number.
+    """
+
+    name = "multinomial"
+    likelihood = True
+    response = "classes"
+    classes: Annotated[int, Ge(3)] | None = None
+
+    @property
+    def outputs(self) -> int:
+        return (self.classes or 3) - 1
+
+    def encode(self, y: ArrayLike) -> Floats:
+        classes = classes_of(y)
+        if len(classes) < 3:
+            raise InputError(
+                f"the multinomial loss needs three or more classes, and y has {len(classes)}. "
+                "For two, use the logistic loss."
+            )
+        if self.classes not in (None, len(classes)):
+            raise InputError(f"the loss is for {self.classes} classes, and y has {len(classes)}.")
+        return np.searchsorted(classes, np.asarray(y)).astype(float)
+
+    def prepare(self, data: Dataset) -> Loss:
+        return Multinomial(int(data.y.max()) + 1)
+
+    def reported(self, coef: Floats) -> Floats:
+        return coef @ contrasts(coef.shape[-1] + 1).T
+
+    def _log_shares(self, eta: Floats) -> Floats:
+        logits = self.reported(eta)
+        logits -= logits.max(axis=-1, keepdims=True)
+        return np.asarray(logits - np.log(np.exp(logits).sum(axis=-1, keepdims=True)))
+
+    def mean(self, eta: Floats) -> Floats:
+        """The probability of each class."""
+        return np.exp(self._log_shares(eta))
+
+    def strata(self, y: Floats) -> Integers:
+        return y.astype(int)
+
+    def draw(self, eta: Floats, rng: Generator) -> Floats:
+        logits = self.reported(eta)
+        return np.asarray(np.argmax(logits + rng.gumbel(size=logits.shape), axis=1), dtype=float)
+
+    def deviance(self, y: Floats, eta: Floats) -> Floats:
+        return -2 * self._log_shares(eta)[np.arange(len(y)), y.astype(int)]
+
+    def residual(self, y: Floats, eta: Floats, weights: Floats) -> Floats:
+        basis = contrasts(eta.shape[1] + 1)
+        return weights[:, None] * (basis[y.astype(int)] - self.mean(eta) @ basis)
+
+    def information(
+        self, y: Floats, eta: Floats, weights: Floats, X: Matrix, floor: float = 0.0
+    ) -> Floats:
+        d, k, shares = eta.shape[1], X.shape[1], self.mean(eta)
+        centred = contrasts(d + 1).T[:, None] - (shares @ contrasts(d + 1)).T[:, :, None]
+        hessian = np.empty((k, d, k, d))
+        for a, b in zip(*np.tril_indices(d), strict=True):
+            covariance = np.einsum("ic,ic,ic->i", shares, centred[a], centred[b]) + floor * (a == b)
+            hessian[:, a, :, b] = hessian[:, b, :, a] = weighted_gram(X, weights * covariance)
+        return hessian.reshape(k * d, k * d)
+
+    def null_intercept(self, y: Floats, weights: Floats, offset: Floats | None) -> Floats:
+        shares = np.bincount(y.astype(int), weights / weights.sum(), self.outputs + 1)
+        return np.asarray(np.log(np.maximum(shares, 1e-30)) @ contrasts(self.outputs + 1))

@@ -1,0 +1,33 @@
+# log(1 + exp(eta)) - y eta
+
+
+@cython.final
+cdef class Logistic(CompiledLoss):
+
+    cdef double[::1] mean
+
+    def __init__(self, Rows rows):
+        CompiledLoss.__init__(self, rows)
+        self.mean = np.empty(rows.size)
+
+    cdef int digest(self) except -1 nogil:
+        self.magnitude = self.mean_of(&self.response[0])
+        self.least = 1e-12 * self.magnitude + 1e-200
+        return 0
+
+    cdef int start(self, const double* offset, double* levels) except -1 nogil:
+        # With one class only, there is no null model to start at.
+        cdef double odds = max(self.magnitude, 1e-200) / max(1 - self.magnitude, 1e-200)
+        levels[0] = log(odds) - self.mean_of(offset)
+        return 0
+
+    cdef int evaluate(self, const double* eta, double* residual) except -1 nogil:
+        vector.logistic(eta, &self.response[0], self.weights, self.n, &self.mean[0], residual)
+        return 0
+
+    cdef int curvature(self, int k, int other, double* out) except -1 nogil:
+        cdef int i
+        cdef const double* mean = &self.mean[0]
+        for i in range(self.n):
+            out[i] = self.weights[i] * mean[i] * (1 - mean[i])
+        return 0
