@@ -10,6 +10,7 @@ import uuid
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,9 @@ def move(source: Path, target: Path) -> None:
 
 def write_archive(path: Path, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
     """An .npz file of plain arrays and a JSON header. It holds no pickle."""
-    text = np.frombuffer(json.dumps(header, default=np.generic.item).encode(), dtype=np.uint8)
+    text = np.frombuffer(
+        json.dumps(header, default=methodcaller("tolist")).encode(), dtype=np.uint8
+    )
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, array in {"header": text, **arrays}.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:

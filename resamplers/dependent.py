@@ -38,11 +38,12 @@ class Block(Resampler):
 
     def draw(self, data: Dataset, rng: Generator) -> Replicate:
         length = self.length or round(data.n**0.5)
+        codes = data.loss.strata(data.y)
         while True:
             starts = rng.integers(data.n, size=ceil(data.n / length))
             rows = (starts[:, None] + np.arange(length)).ravel()[: data.n] % data.n
-            # Blocks cannot be stratified, so a draw with one class only is repeated.
-            if data.loss.name != "logistic" or np.ptp(data.y[rows]) > 0:
+            # Blocks cannot be stratified, so a draw with one class only, or no event, is repeated.
+            if codes is None or np.ptp(codes[rows]) > 0 or np.ptp(codes) == 0:
                 return Replicate(weights=np.bincount(rows, minlength=data.n))
 
 

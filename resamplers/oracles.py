@@ -7,6 +7,7 @@ from scipy import sparse
 
 from bolasso.base.generator import Truth
 from bolasso.base.resampler import Resampler
+from bolasso.core.arrays import Floats, Matrix
 from bolasso.core.dataset import Dataset
 from bolasso.core.messages import setting
 from bolasso.core.replicates import Replicate
@@ -26,6 +27,10 @@ class _Oracle(Resampler):
     def check(self, data: Dataset) -> None:
         self.truth(data)
 
+    def response(self, data: Dataset, X: Matrix, rng: Generator) -> Floats:
+        drawn = self.truth(data).respond(X, rng)[data.rows]
+        return drawn if drawn.dtype.names is None else data.loss.encode(drawn)
+
 
 @dataclass(frozen=True)
 class Noise(_Oracle):
@@ -34,8 +39,7 @@ class Noise(_Oracle):
     name = "noise"
 
     def draw(self, data: Dataset, rng: Generator) -> Replicate:
-        truth = self.truth(data)
-        return Replicate(response=truth.respond(truth.X, rng)[data.rows])
+        return Replicate(response=self.response(data, self.truth(data).X, rng))
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class Copies(_Oracle):
         truth, scaling, columns = self.truth(data), data.scaling, data.columns
         assert truth.draw_design is not None
         X = truth.draw_design(rng)
-        response, X = truth.respond(X, rng)[data.rows], X[:, columns][data.rows]
+        response, X = self.response(data, X, rng), X[:, columns][data.rows]
         X = X.toarray() if sparse.issparse(X) else X
         design = (X - scaling.offset[columns]) * scaling.factor[columns]
         return Replicate(design=design, response=response)

@@ -13,7 +13,7 @@ from bolasso.core.dataset import Dataset
 from bolasso.core.messages import setting
 from bolasso.errors import SettingError
 
-#: "auto" keeps the classes' shares under the logistic loss. "groups" keeps each group's share.
+#: "auto" keeps the shares of the classes, or of events. "groups" keeps each group's share.
 Strata: TypeAlias = Literal["auto", "none", "groups"]
 
 
@@ -70,7 +70,8 @@ def _split(labels: Integers) -> list[Integers]:
 
 
 def _classes(data: Dataset) -> Integers:
-    return np.asarray((data.y > 0) & (data.loss.name == "logistic"), dtype=int)
+    codes = data.loss.strata(data.y)
+    return np.zeros(data.n, dtype=int) if codes is None else codes
 
 
 def _rows(data: Dataset) -> Units:
@@ -82,7 +83,9 @@ def _rows_by_class(data: Dataset) -> Units:
 
 
 def _rows_by_group(data: Dataset) -> Units:
-    return Units(np.arange(data.n), _split(2 * group_codes(data) + _classes(data)))
+    return Units(
+        np.arange(data.n), _split((_classes(data).max() + 1) * group_codes(data) + _classes(data))
+    )
 
 
 def _groups(data: Dataset) -> Units:
@@ -91,7 +94,9 @@ def _groups(data: Dataset) -> Units:
 
 
 def _groups_by_class(data: Dataset) -> Units:
-    """Groups of the first class, mixed groups and groups of the second class are three strata."""
-    codes = group_codes(data)
-    share = np.bincount(codes, _classes(data)) / np.bincount(codes)
-    return Units(codes, _split((share > 0).astype(int) + (share == 1)))
+    """The groups that hold one class only are a stratum for each class. Mixed ones are another."""
+    codes, classes = group_codes(data), _classes(data)
+    lowest, highest = np.full(codes.max() + 1, classes.max()), np.zeros(codes.max() + 1, dtype=int)
+    np.minimum.at(lowest, codes, classes)
+    np.maximum.at(highest, codes, classes)
+    return Units(codes, _split(np.where(lowest == highest, 2 * lowest, 1)))

@@ -26,15 +26,17 @@ def _units(data: Dataset, strata: Strata) -> Units:
 
 
 def _check_classes(data: Dataset, strata: Strata, parts: int) -> None:
-    """Each of so many disjoint parts must be able to hold both classes."""
-    if data.loss.name == "logistic":
-        units = _units(data, strata).of_row
-        fewest = min(len(np.unique(units[data.y == label])) for label in (0, 1))
-        if fewest < parts:
-            raise SettingError(
-                f"{parts} disjoint parts need both classes, and one class has only {fewest} "
-                f"{'rows' if data.groups is None else 'groups'}."
-            )
+    """Each of so many disjoint parts must be able to hold every class, or an event."""
+    if (codes := data.loss.strata(data.y)) is None:
+        return
+    units, timed = _units(data, strata).of_row, data.loss.response == "times"
+    fewest = min(len(np.unique(units[codes == code])) for code in ([1] if timed else set(codes)))
+    if fewest < parts:
+        need = f"{'both' if codes.max() == 1 else 'all'} classes, and one class has"
+        raise SettingError(
+            f"{parts} disjoint parts need {'events, and those are in' if timed else need} only "
+            f"{fewest} {'rows' if data.groups is None else 'groups'}."
+        )
 
 
 @dataclass(frozen=True)

@@ -76,5 +76,7 @@ class Randomized(_Wrapper):
         batch = self._inner.draw_batch(data, streams.child(0), numbers)
         weakened = [rng.random(data.p) < self.probability for rng in streams.each(numbers)]
         factors = np.where(weakened, 1 / self.weakness, 1.0)
+        if data.feature_groups is not None:  # a group is weakened as one
+            factors = factors[:, data.feature_groups]
         inner = 1.0 if batch.penalty_factor is None else batch.penalty_factor
         return replace(batch, penalty_factor=factors * inner)

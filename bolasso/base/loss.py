@@ -161,8 +161,29 @@ def loss_named(spec: object) -> Loss:
         return resolve(Loss, spec)
 
 
+def stored_loss(setting: Any) -> Loss:
+    """The loss of a saved result. Without its plugin, only what needs the loss is an error."""
+    try:
+        return loss_named(setting)
+    except InputError:
+        return _Absent(setting if isinstance(setting, dict) else {"name": setting})
+
+
+class _Absent(Loss):
+    def __init__(self, setting: dict[str, Any]) -> None:
+        self.setting, vars(self)["name"] = setting, setting["name"]
+
+    def checked(self, method: str, y: Floats, eta: Floats) -> Floats:
+        return self.mean(eta)
+
+    def mean(self, eta: Floats) -> Floats:
+        raise PluginError(f'this needs the loss "{self.name}". Install or load its plugin first.')
+
+
 def loss_setting(loss: Loss) -> Any:
     """The loss in plain values: its name alone, unless it has parameters that are set."""
+    if isinstance(loss, _Absent):
+        return loss.setting
     known, described = parameters(type(loss)), describe(loss)
     given = (describe(known[key].default) != described[key] for key in arguments_of(loss))
     return described if any(given) else described["name"]

@@ -63,11 +63,11 @@ class CrossValidation(Criterion):
         """The training and the held-out rows of each fold."""
         groups = None if data.groups is None else np.unique(data.groups, return_inverse=True)[1]
         for train, test in self._splitter(data, ordered, rng).split(
-            data.y, data.y, None if ordered else groups
+            data.y, data.loss.strata(data.y), None if ordered else groups
         ):
             if groups is not None:
                 train = train[~np.isin(groups[train], groups[test])]
-            if len(train) < 2 or (data.loss.name != "squared" and np.ptp(data.y[train]) == 0):
+            if len(train) < 2 or (data.loss.likelihood and np.ptp(data.y[train]) == 0):
                 raise SettingError(
                     "a fold of the cross-validation has too few rows to learn from, or one class "
                     'only. Change its "folds", or use ' + setting("alpha", "ebic") + ".",
@@ -80,7 +80,8 @@ class CrossValidation(Criterion):
     ) -> model_selection.BaseCrossValidator:
         if ordered:
             return model_selection.TimeSeriesSplit(self.folds)
-        classes = data.loss.name == "logistic" and np.bincount(data.y > 0).min() >= self.folds
+        codes = data.loss.strata(data.y)
+        classes = codes is not None and np.bincount(codes).min() >= self.folds
         name = f"{'Stratified' * bool(classes)}{'Group' * (data.groups is not None)}KFold"
         splitter = getattr(model_selection, name)
         return splitter(self.folds, shuffle=True, random_state=int(rng.integers(2**31)))

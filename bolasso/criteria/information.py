@@ -7,6 +7,7 @@ import numpy as np
 from bolasso.base.criterion import Criterion
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
+from bolasso.core.grouping import group_sums
 from bolasso.core.messages import setting
 from bolasso.fitting.refit import Refit
 
@@ -17,11 +18,29 @@ class Bic(Criterion):
 
     name = "bic"
 
-    def penalty(self, k: Integers, data: Dataset) -> Floats:
-        return np.asarray(k * np.log(data.n))
+    def charge(self, data: Dataset) -> float:
+        """The price of a variable with one coefficient."""
+        return float(np.log(max(data.loss.sample_size(data.y), 2)))
 
-    def scores(self, deviance: Floats, k: Integers, data: Dataset) -> Floats:
-        return data.loss.misfit(deviance, data.n) + self.penalty(k, data)
+    def prices(self, data: Dataset) -> Floats:
+        """Each column's part of the price of its variable or group.
+
+        One with several coefficients counts as one: it pays the chi-squared quantile that noise
+        passes as seldom as a single coefficient passes its price.
+        """
+        charge = self.charge(data)
+        if data.feature_groups is None and data.loss.outputs == 1:
+            return np.broadcast_to(charge, data.p)
+        from scipy import special  # slow to import
+
+        codes = np.arange(data.p) if data.feature_groups is None else data.feature_groups
+        sizes = np.maximum(group_sums(data.usable, codes), 1)
+        return np.asarray(
+            special.chdtri(sizes * data.loss.outputs, special.chdtrc(1, charge)) / sizes
+        )
+
+    def scores(self, deviance: Floats, price: Floats, k: Integers, data: Dataset) -> Floats:
+        return data.loss.misfit(deviance, data.n) + price
 
     def caveat(self, data: Dataset, ordered: bool) -> str | None:
         if not ordered and data.groups is None:
@@ -34,7 +53,8 @@ class Bic(Criterion):
         )
 
     def score(self, fit: Refit, data: Dataset) -> float:
-        return float(self.scores(np.asarray(fit.deviance), np.asarray(fit.k), data))
+        price = data.shared(self.prices)[fit.support].sum()
+        return float(self.scores(np.asarray(fit.deviance), price, np.asarray(fit.k), data))
 
 
 @dataclass(frozen=True)
@@ -42,14 +62,18 @@ class Ebic(Bic):
     """The extended BIC, which pays for the search among p columns: BIC + 2k log p.
 
     RSS / n underestimates the noise as k nears n, which makes one more variable look better than
-    it is. So for the squared loss the penalty is `corrected` by the factor n / (n - k - 1).
+    it is. So where the scale is estimated, the penalty is `corrected` by n / (n - k - 1).
     """
 
     name = "ebic"
     corrected: bool = True
 
-    def penalty(self, k: Integers, data: Dataset) -> Floats:
-        penalty = super().penalty(k, data) + 2 * k * np.log(max(data.n_usable, 1))
-        if self.corrected and data.loss.name == "squared":
-            penalty = penalty * data.n / np.maximum(data.n - k - 1, 0.5)
-        return np.asarray(penalty)
+    def charge(self, data: Dataset) -> float:
+        codes = data.feature_groups
+        rivals = data.n_usable if codes is None else len(np.unique(codes[data.usable]))
+        return super().charge(data) + 2 * float(np.log(max(rivals, 1)))
+
+    def scores(self, deviance: Floats, price: Floats, k: Integers, data: Dataset) -> Floats:
+        if self.corrected and not data.loss.likelihood:
+            price = price * data.n / np.maximum(data.n - k - 1, 0.5)
+        return super().scores(deviance, price, k, data)

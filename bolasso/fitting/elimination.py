@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -21,13 +21,26 @@ if TYPE_CHECKING:
 _JITTER = 1e-12
 
 
-def pruned(
-    data: Dataset, supports: Sequence[Integers], score: Callable[[Floats, Integers], Floats]
-) -> list[Integers]:
-    """For each support, the subset with the best `score(deviances, sizes)` on the way down.
+class _Step(NamedTuple):
+    """A variable that goes, and what that adds to the deviance."""
 
-    The variable whose loss costs the least deviance goes first; unpenalized ones stay. For
-    other losses than the squared one, that cost is its Wald statistic in the fit of the support.
+    place: int
+    cost: float
+    #: Whether the model before this step is none to stop at.
+    forced: bool
+
+
+def pruned(
+    data: Dataset,
+    supports: Sequence[Integers],
+    prices: Floats,
+    score: Callable[[Floats, Floats, Integers], Floats],
+) -> list[Integers]:
+    """For each support, the subset with the best `score(deviance, price, size)` on the way down.
+
+    The variable or group whose loss costs the least deviance for its price goes first;
+    unpenalized ones stay. For other losses than the squared one, that cost is its Wald statistic
+    in the fit of the support.
     """
     if data.loss.name == "squared":
         problem = least_squares(data, np.unique(np.concatenate([np.empty(0, int), *supports])))
@@ -36,13 +49,21 @@ def pruned(
         starts = (
             _likelihood_start(data, fit) for fit in refit_all(data, supports, predictive=True)
         )
-    subsets, floor = [], smallest_deviance(data)
+    subsets, floor = [], smallest_deviance(data) * (not data.loss.likelihood)
     for support, (inverse, coef, deviance) in zip(supports, starts, strict=True):
         check_interrupt()
-        order, costs = _way_down(inverse, coef, data.penalty_factor[support] == 0)
-        deviances = deviance + np.append(0, np.cumsum(costs))
-        sizes = len(support) - np.arange(len(deviances))
-        subsets.append(np.delete(support, order[: np.argmin(score(deviances + floor, sizes))]))
+        kept = data.penalty_factor[support] == 0
+        if data.feature_groups is None and data.loss.outputs == 1:
+            steps = _way_down(inverse, coef, kept, data.positive)
+        else:
+            codes = support if data.feature_groups is None else data.feature_groups[support]
+            steps = _way_down_by_blocks(inverse, coef, codes, np.where(kept, 0, prices[support]))
+        order = [step.place for step in steps]
+        deviances = deviance + np.cumsum([0, *(step.cost for step in steps)])
+        paid = prices[support].sum() - np.append(0, np.cumsum(prices[support[order]]))
+        scores = score(deviances + floor, paid, len(support) - np.arange(len(deviances)))
+        scores[np.flatnonzero([step.forced for step in steps])] = np.inf
+        subsets.append(np.delete(support, order[: np.argmin(scores)]))
     return subsets
 
 
@@ -71,18 +92,45 @@ def _likelihood_start(data: Dataset, fit: Refit) -> tuple[Floats, Floats, float]
     return inverse, fit.coef.ravel() * model.sizes, fit.deviance
 
 
-def _way_down(inverse: Floats, coef: Floats, kept: Mask) -> tuple[list[int], list[float]]:
-    """The order in which variables go, and what each adds to the deviance: w_j^2 / inv(G)_jj."""
-    barred, diagonal = np.where(kept, np.inf, 1e-300), inverse.diagonal()
-    order, costs = [], []
+def _way_down(inverse: Floats, coef: Floats, kept: Mask, positive: bool) -> list[_Step]:
+    """Variable j costs w_j^2 / inv(G)_jj. If they must be `positive`, negative ones go first."""
+    barred, diagonal, steps = np.where(kept, np.inf, 1e-300), inverse.diagonal(), []
     for _ in range(len(coef) - np.count_nonzero(kept)):
-        prices = coef * coef / (abs(diagonal) + 1e-300) + barred
-        j = int(prices.argmin())
-        order.append(j)
-        costs.append(prices[j])
-        # Without j, w loses inv(G)_:j w_j / inv(G)_jj, and inv(G) a term of rank one.
-        column, scale = inverse[:, j].copy(), -1 / (abs(diagonal[j]) + 1e-300)
-        blas.daxpy(column, coef, a=scale * coef[j])
-        blas.dger(scale, column, column, a=inverse, overwrite_a=True)
-        barred[j], coef[j] = np.inf, 0
-    return order, costs
+        costs = coef * coef / (abs(diagonal) + 1e-300) + barred
+        wrong = (coef < 0) & (barred < np.inf) if positive else None
+        forced = wrong is not None and bool(wrong.any())
+        j = int((costs if wrong is None or not forced else np.where(wrong, -costs, 0)).argmin())
+        steps.append(_Step(j, _remove(inverse, coef, j), forced))
+        barred[j] = np.inf
+    return steps
+
+
+def _way_down_by_blocks(
+    inverse: Floats, coef: Floats, codes: Integers, prices: Floats
+) -> list[_Step]:
+    """Block b costs w_b' inv(inv(G)_bb) w_b. Those without a price stay."""
+    d, steps = len(coef) // len(codes), []
+    blocks = [np.flatnonzero(codes == code) for code in np.unique(codes[prices > 0])]
+    while blocks:
+        ratios = np.empty(len(blocks))
+        for size in set(map(len, blocks)):
+            alike = [b for b, block in enumerate(blocks) if len(block) == size]
+            columns = np.array([blocks[b] for b in alike])
+            places = (d * columns[..., None] + np.arange(d)).reshape(len(alike), -1)
+            spreads = inverse[places[:, :, None], places[:, None]] + _JITTER * np.eye(size * d)
+            solved = np.linalg.solve(spreads, coef[places][..., None])[..., 0]
+            ratios[alike] = (solved * coef[places]).sum(axis=1) / prices[columns].sum(axis=1)
+        for rank, column in enumerate(blocks.pop(int(ratios.argmin()))):
+            cost = sum(_remove(inverse, coef, j) for j in range(d * column, d * column + d))
+            steps.append(_Step(int(column), cost, forced=rank > 0))
+    return steps
+
+
+def _remove(inverse: Floats, coef: Floats, j: int) -> float:
+    """Without j, w loses inv(G)_:j w_j / inv(G)_jj, and inv(G) a term of rank one."""
+    column, scale = inverse[:, j].copy(), -1 / (abs(inverse[j, j]) + 1e-300)
+    cost = -scale * coef[j] ** 2
+    blas.daxpy(column, coef, a=scale * coef[j])
+    blas.dger(scale, column, column, a=inverse, overwrite_a=True)
+    coef[j] = 0
+    return float(cost)

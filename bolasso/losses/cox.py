@@ -29,7 +29,7 @@ class RiskSets:
     def __init__(self, y: Floats, eta: Floats, weights: Floats) -> None:
         self.times, self.places = np.unique(abs(y), return_inverse=True)
         self.events = weights * (y > 0)
-        self.deaths = np.bincount(self.places, self.events)
+        self.deaths = np.bincount(self.places, self.events).astype(float)
         #: Log risks, shifted so that late risk sets do not vanish. Hazards are on this scale too.
         self.shift = float(eta.max()) - 250
         self.logs = np.maximum(eta - self.shift, -650)

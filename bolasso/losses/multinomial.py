@@ -26,7 +26,7 @@ def contrasts(classes: int) -> Floats:
     """Helmert's orthonormal contrasts, (classes, classes - 1)."""
     sizes = np.arange(1, classes)
     cells = np.triu(np.ones((classes, classes - 1))) - np.eye(classes, classes - 1, -1) * sizes
-    return read_only(cells / np.sqrt(sizes * (sizes + 1)))
+    return read_only(np.asarray(cells / np.sqrt(sizes * (sizes + 1))))
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,11 @@ class Multinomial(Loss):
         return np.asarray(np.argmax(logits + rng.gumbel(size=logits.shape), axis=1), dtype=float)
 
     def deviance(self, y: Floats, eta: Floats) -> Floats:
-        return -2 * self._log_shares(eta)[np.arange(len(y)), y.astype(int)]
+        return np.asarray(-2 * self._log_shares(eta)[np.arange(len(y)), y.astype(int)])
 
     def residual(self, y: Floats, eta: Floats, weights: Floats) -> Floats:
         basis = contrasts(eta.shape[1] + 1)
-        return weights[:, None] * (basis[y.astype(int)] - self.mean(eta) @ basis)
+        return np.asarray(weights[:, None] * (basis[y.astype(int)] - self.mean(eta) @ basis))
 
     def information(
         self, y: Floats, eta: Floats, weights: Floats, X: Matrix, floor: float = 0.0

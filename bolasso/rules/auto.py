@@ -48,13 +48,15 @@ class _Pruning(Rule):
 
     def _pruned(self, shortlists: Mask) -> Mask:
         data = self.data
+        shortlists &= data.usable
         shortlists[:, data.unpenalized] = True
         members = [row.nonzero()[0] for row in shortlists]
         lowest = len(data.unpenalized)
         distinct = {
             each.tobytes(): each for each in members if lowest < len(each) <= data.largest_model
         }
-        found = pruned(data, list(distinct.values()), partial(Ebic().scores, data=data))
+        score = partial(Ebic().scores, data=data)
+        found = pruned(data, list(distinct.values()), Ebic().prices(data), score)
         subsets = dict(zip(distinct, found, strict=True))
         for row, each in zip(shortlists, members, strict=True):
             row[each] = False

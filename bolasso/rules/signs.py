@@ -6,20 +6,34 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Interval
 
+from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Rule
 from bolasso.core.arrays import Integers, Mask
+from bolasso.core.dataset import Dataset
+from bolasso.core.messages import setting
 from bolasso.core.record import Record
+from bolasso.errors import SettingError
 from bolasso.rules.voting import Share, Threshold
 
 
 def _commoner_sign(record: Record) -> Integers:
     """How many replicates give each variable its commoner sign."""
-    positive = record.tally(record.coef.data > 0)
-    return np.asarray(np.maximum(positive, record.counts - positive))
+    values = record.coef.data
+    return np.asarray(np.maximum(record.tally(values > 0), record.tally(values < 0)))
+
+
+class _Signed(Rule):
+    def prepare(self, data: Dataset, resampler: Resampler, n_replicates: int) -> Rule:
+        if data.loss.outputs > 1:
+            raise SettingError(
+                f"{self.title()} has no meaning for several classes, where a variable has a sign "
+                "for each. Use " + setting("rule", "threshold") + "."
+            )
+        return self
 
 
 @dataclass(frozen=True)
-class Sign(Threshold):
+class Sign(Threshold, _Signed):
     """Keep the variables that at least this share of the replicates select with one sign."""
 
     name = "sign"
@@ -30,7 +44,7 @@ class Sign(Threshold):
 
 
 @dataclass(frozen=True)
-class Quantile(Rule):
+class Quantile(_Signed):
     """Keep the variables whose central bootstrap interval, at this level, excludes 0."""
 
     name = "quantile"

@@ -15,6 +15,7 @@ from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Proposal, Rule
 from bolasso.core.arrays import Floats, Integers, Mask
 from bolasso.core.dataset import Dataset
+from bolasso.core.grouping import membership
 from bolasso.core.messages import setting
 from bolasso.core.record import Record
 from bolasso.engine.grid import with_grid
@@ -48,13 +49,16 @@ class Stability(Rule):
                 + setting("resampler", {"name": "subsample", "complementary": True})
                 + "."
             )
-        p = int(np.count_nonzero(data.usable & (data.penalty_factor > 0)))
+        codes = np.arange(data.p) if data.feature_groups is None else data.feature_groups
+        p = len(np.unique(codes[data.usable & (data.penalty_factor > 0)]))
         if (self.q or 1) > p:
             raise SettingError(f"q is {self.q or 1}, but only {p} columns can be selected.", ("q",))
         pairs = max(n_replicates // 2, 1)
         bound = partial(expected_false, self.bound, p, pairs=pairs)
         q, cutoff = self._settled(bound, p, pairs)
-        return _Vote(q, cutoff, bound(q, cutoff), data.unpenalized)
+        return _Vote(
+            q, cutoff, bound(q, cutoff), np.unique(codes[data.unpenalized]), data.feature_groups
+        )
 
     def _settled(
         self, bound: Callable[[int, float], float], p: int, pairs: int
@@ -89,8 +93,16 @@ class _Vote(Rule):
     q: int
     cutoff: float
     pfer: float
-    #: The unpenalized columns, which take none of the q places.
+    #: The unpenalized columns or groups, which take none of the q places.
     exempt: Integers
+    #: Each column's group. A group takes one place.
+    codes: Integers | None
+
+    def _contenders(self, record: Record) -> Any:
+        """The coefficients, or the norms of their groups."""
+        if self.codes is None:
+            return record.coef
+        return (record.coef**2 @ membership(self.codes)).sqrt().tocsr()
 
     def select(self, record: Record) -> Mask:
         return self.propose(record)[0].supports
@@ -98,20 +110,22 @@ class _Vote(Rule):
     def grid(self, data: Dataset, size: int) -> Floats:
         """Fine steps over the short stretch in which half-samples reach q variables."""
         coarse = with_grid(data, 25)
-        reached = np.diff(coarse.lasso.coef.indptr) >= self.q + len(self.exempt)
+        reached = np.diff(self._contenders(coarse.lasso).indptr) >= self.q + len(self.exempt)
         lowest = coarse.alphas[np.argmax(reached) if reached.any() else -1]
         return np.geomspace(0.6 * lowest, 1.5 * coarse.alphas[0], size)[::-1]
 
     def propose(self, record: Record) -> list[Proposal]:
-        counts, voters = np.zeros((len(record.alphas), record.p), dtype=int), 0
+        coef = self._contenders(record)
+        counts, voters = np.zeros((len(record.alphas), coef.shape[1]), dtype=int), 0
         for replicate in range(record.n_replicates):
-            path = record.coef[replicate * len(counts) : (replicate + 1) * len(counts)]
+            path = coef[replicate * len(counts) : (replicate + 1) * len(counts)]
             stop, columns = self._stopped(path)
             if record.certified[replicate, : stop + 1].all():
                 counts[path[:stop].nonzero()] += 1
                 counts[stop:, columns] += 1
                 voters += 1
         counts[:, self.exempt] = voters
+        counts = counts if self.codes is None else counts[:, self.codes]
         supports = counts >= max(np.ceil(self.cutoff * voters - 1e-9), 1)
         frequencies = counts / voters if voters else np.full(counts.shape, np.nan)
         facts = {"q": self.q, "pfer": self.pfer}
