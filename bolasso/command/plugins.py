@@ -30,7 +30,7 @@ _MARGIN, _NARROWEST, _WIDEST = 18, 50, 110
     help="Run this Python file, and list the components in it too. May be repeated.",
 )
 def plugins(files: tuple[Path, ...]) -> None:
-    """List the resamplers, solvers, rules, criteria and generators, with their parameters."""
+    """List the components of every kind, from resamplers to metrics, with their parameters."""
     from bolasso.base.kinds import KINDS
     from bolasso.command.terminal import remark, say
     from bolasso.plugins.registry import failure, installed

@@ -10,7 +10,7 @@ import numpy as np
 from bolasso.command.answers import show_notes, show_result, show_saved
 from bolasso.command.terminal import remark, say, say_table
 from bolasso.core.messages import Note
-from bolasso.experiments.config.metrics import METRICS, TAIL
+from bolasso.experiments.config.recorded import TAIL, caption
 from bolasso.experiments.storage.experiment import Experiment
 from bolasso.results.summary import all_notes, side_by_side
 from bolasso.workflow.result import Result
@@ -54,11 +54,12 @@ def _attributed(results: Mapping[str, Result]) -> Iterator[Note]:
 
 
 def _show_means(experiment: Experiment) -> None:
-    """The metrics that are one number each, and the best that a share reaches along the path."""
+    """The metrics that are one number each, and the highest that a share reaches along the path."""
     table = experiment.table[experiment.table["variable"] == ""]
     keys, along = list(table.columns[: -len(TAIL)]), table["alpha"].notna()
-    shares = table["metric"].map(lambda name: METRICS[name].share).astype(bool)
-    table = table.assign(metric=table["metric"].mask(along, "best " + table["metric"]))
+    stored = experiment.manifest.get("captions", {})
+    shares = table["metric"].map(lambda name: caption(name, stored).is_share).astype(bool)
+    table = table.assign(metric=table["metric"].mask(along, "highest " + table["metric"]))
     rows: dict[tuple[str, ...], dict[str, str]] = {}
     best = table[~along | shares].groupby([*keys, "metric"], sort=False)["value"].max()
     for (*place, metric), value in zip(best.index, best, strict=True):

@@ -6,7 +6,8 @@ import inspect
 from typing import Any
 
 from bolasso.base.kinds import KINDS
-from bolasso.experiments.config.metrics import DESIGN_METRICS, MODEL_METRICS
+from bolasso.experiments.config.design_metrics import DESIGN_METRICS
+from bolasso.experiments.config.recorded import KEYS
 from bolasso.experiments.config.sections import Config, Range
 from bolasso.plugins.component import Component
 from bolasso.plugins.registry import installed
@@ -16,7 +17,7 @@ from bolasso.plugins.specs import Parameter, describe, parameters
 def config_schema() -> dict[str, Any]:
     schema = Config.model_json_schema()
     definitions = schema["$defs"]
-    definitions |= {kind.kind: _components(kind) for kind in KINDS}
+    definitions |= {kind.kind: {"anyOf": _forms(kind)} for kind in KINDS}
     positive, nothing = {"type": "number", "exclusiveMinimum": 0}, {"type": "null"}
     grid = [{"type": "integer", "minimum": 1}, {"type": "array"}, Range.model_json_schema()]
     options: dict[str, list[Any]] = {
@@ -35,17 +36,20 @@ def config_schema() -> dict[str, Any]:
             option["items"] = {"type": ["string", "number"]}
     top = schema["properties"]
     top["methods"]["additionalProperties"] = {"anyOf": [_reference("Settings"), nothing]}
-    for key in ("metrics", "path_metrics", "design_metrics"):
-        names = {"enum": list(DESIGN_METRICS if key == "design_metrics" else MODEL_METRICS)}
-        top[key]["anyOf"] = [names, {"type": "array", "items": names}, nothing]
+    for key in KEYS.values():
+        names, item = definitions["metric"]["anyOf"][0], _reference("metric")
+        if key == KEYS["design"]:
+            names = item = {"enum": list(DESIGN_METRICS)}
+        top[key]["anyOf"] = [names, item, {"type": "array", "items": item}, nothing]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
-def _reference(name: str) -> dict[str, str]:
+def _reference(name: str) -> dict[str, Any]:
     return {"$ref": f"#/$defs/{name}"}
 
 
-def _components(kind: type[Component]) -> dict[str, Any]:
+def _forms(kind: type[Component]) -> list[dict[str, Any]]:
+    """The names alone, and then a mapping for each component."""
     components = [entry.component for entry in installed().of_kind(kind)]
     mappings = [
         {
@@ -60,7 +64,7 @@ def _components(kind: type[Component]) -> dict[str, Any]:
         }
         for component in components
     ]
-    return {"anyOf": [{"enum": [component.name for component in components]}, *mappings]}
+    return [{"enum": [component.name for component in components]}, *mappings]
 
 
 def _parameter(parameter: Parameter) -> dict[str, Any]:

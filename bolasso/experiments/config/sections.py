@@ -138,9 +138,9 @@ class Config(Section):
     """Settings by label."""
     sweep: dict[str, Annotated[Several[Any], Field(min_length=1)]] = {}
     """Values to try for dotted keys, in every combination."""
-    metrics: Several[str] | None = None
+    metrics: Several[Free] | None = None
     """What to record of the chosen model."""
-    path_metrics: Several[str] | None = None
+    path_metrics: Several[Free] | None = None
     """What to record at each alpha."""
     design_metrics: Several[str] = []
     """What to record of a generator's design, before any method."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import ceil
 from pathlib import Path
@@ -13,7 +13,7 @@ import pandas as pd
 from matplotlib import figure as mpl_figure
 from matplotlib.axes import Axes
 
-from bolasso.experiments.config.metrics import METRICS, TAIL
+from bolasso.experiments.config.recorded import TAIL, Caption, caption
 from bolasso.experiments.config.sections import Figure
 from bolasso.experiments.config.sweep import cell
 from bolasso.experiments.figures import panels
@@ -28,15 +28,18 @@ _METADATA = {"png": {}, "pdf": {"CreationDate": None}}
 @dataclass(frozen=True, eq=False)
 class _Panel:
     metric: str
+    caption: Caption
     #: The value of each dimension that is on no axis.
     place: dict[str, str]
     #: All rows at that place, of every metric.
     rows: pd.DataFrame
 
 
-def save_figure(table: pd.DataFrame, spec: Figure, stem: Path) -> list[Path]:
+def save_figure(
+    table: pd.DataFrame, spec: Figure, stem: Path, captions: Mapping[str, Any] | None = None
+) -> list[Path]:
     """Write stem.png and stem.pdf, unless failed units left nothing to draw."""
-    found = list(_panels(table, spec))
+    found = list(_panels(table, spec, captions))
     paths = [stem.with_name(f"{stem.name}.{suffix}") for suffix in FORMATS if found]
     with style.applied():
         figure = _drawn(table, spec, found) if found else mpl_figure.Figure()
@@ -46,7 +49,9 @@ def save_figure(table: pd.DataFrame, spec: Figure, stem: Path) -> list[Path]:
     return paths
 
 
-def _panels(table: pd.DataFrame, spec: Figure) -> Iterator[_Panel]:
+def _panels(
+    table: pd.DataFrame, spec: Figure, captions: Mapping[str, Any] | None = None
+) -> Iterator[_Panel]:
     dimensions = [*table.columns[1 : -len(TAIL)], "method"]
     others = [key for key in dimensions if key not in (spec.x, spec.by)]
     for key, values in spec.where.items():
@@ -57,7 +62,8 @@ def _panels(table: pd.DataFrame, spec: Figure) -> Iterator[_Panel]:
             place = dict(zip(others, values, strict=True))
             # A design's rows have no method, and belong to every method's panel.
             here = [table[key].isin([value, ""]) for key, value in place.items()]
-            yield _Panel(metric, place, table[np.all(here, axis=0)] if here else table)
+            held = table[np.all(here, axis=0)] if here else table
+            yield _Panel(metric, caption(metric, captions or {}), place, held)
 
 
 def _in_scope(table: pd.DataFrame, spec: Figure) -> Any:
@@ -75,10 +81,10 @@ def _drawn(table: pd.DataFrame, spec: Figure, found: list[_Panel]) -> mpl_figure
         _draw_panel(ax, spec, panel, table)
         words = [panels.level_title(key, panel.place[key]) for key in reversed(varying)]
         if len(spec.metric) > 1 and spec.kind == "heatmap":
-            words.insert(0, METRICS[panel.metric].label)
+            words.insert(0, panel.caption.label)
         ax.set_title(style.literal("\n".join(filter(None, words))))
     if spec.kind == "heatmap":
-        panels.add_colour_bars(figure, axes, [METRICS[panel.metric] for panel in found])
+        panels.add_colour_bars(figure, axes, [panel.caption for panel in found])
     elif spec.by not in (None, "variable"):
         panels.add_legend(figure, axes, panels.axis_label(str(spec.by)))
     if spec.title:
@@ -87,10 +93,10 @@ def _drawn(table: pd.DataFrame, spec: Figure, found: list[_Panel]) -> mpl_figure
 
 
 def _draw_panel(ax: Axes, spec: Figure, panel: _Panel, table: pd.DataFrame) -> None:
-    rows, metric = panel.rows, METRICS[panel.metric]
+    rows, metric = panel.rows, panel.caption
     grid = _pivot(rows, spec, panel.metric)
     # A probability has a value everywhere. Other means may rest on too few repetitions.
-    if spec.only_where is not None and not metric.share:
+    if spec.only_where is not None and not metric.is_share:
         enough = _pivot(rows, spec, spec.only_where.metric).reindex_like(grid)
         grid = grid.where(enough >= spec.only_where.at_least)
     if "variable" in (spec.x, spec.by):

@@ -6,17 +6,16 @@ from collections.abc import Mapping, Sequence
 
 from bolasso.errors import SettingError, suggestion
 from bolasso.experiments.config.document import Document
-from bolasso.experiments.config.metrics import METRICS, Scope
+from bolasso.experiments.config.recorded import KEYS, Recorded, Scope, known_names
 from bolasso.experiments.config.sections import Figure
 from bolasso.experiments.config.sweep import Point, cell, labels_of
 
 MAX_PANELS = 100
-_KEYS = {"chosen": "metrics", "path": "path_metrics", "design": "design_metrics"}
 
 
 def check_figures(
     figures: Mapping[str, Figure],
-    metrics: Mapping[Scope, Sequence[str]],
+    metrics: Recorded,
     points: Sequence[Point],
     document: Document,
 ) -> None:
@@ -48,26 +47,26 @@ def _check_axes(figure: Figure, levels: Mapping[str, set[str]]) -> None:
                 raise SettingError(f'{key} is never "{value}". {hint}', ("where", key))
 
 
-def _check_metrics(figure: Figure, metrics: Mapping[Scope, Sequence[str]]) -> None:
+def _check_metrics(figure: Figure, metrics: Recorded) -> None:
     axes = figure.x, figure.by
     scopes: list[Scope] = ["path"] if "alpha" in axes else ["chosen", "design"]
-    recorded = [name for scope in scopes for name in metrics[scope]]
+    recorded = {name: each for scope in scopes for name, each in metrics[scope].items()}
     named = [("metric", name) for name in figure.metric]
     if figure.only_where is not None:
         named.append(("only_where", figure.only_where.metric))
     for key, name in named:
-        if name not in METRICS:
-            raise SettingError(f'unknown metric "{name}". {suggestion(name, METRICS)}', (key,))
+        if name not in (known := known_names()):
+            raise SettingError(f'unknown metric "{name}". {suggestion(name, known)}', (key,))
         if name not in recorded:
-            keys = " or ".join(_KEYS[scope] for scope in scopes)
+            keys = " or ".join(KEYS[scope] for scope in scopes)
             raise SettingError(f'"{name}" is not recorded. Add it to {keys}.', (key,))
-        if METRICS[name].per_variable != ("variable" in axes):
-            need = "needs" if METRICS[name].per_variable else "has no use for"
+        if recorded[name].per_variable != ("variable" in axes):
+            need = "needs" if recorded[name].per_variable else "has no use for"
             raise SettingError(f'"{name}" {need} "variable" as an axis, in x or by.', (key,))
     if not figure.metric:
         raise SettingError("name a metric.", ("metric",))
     order = figure.order_by
-    if order is not None and not (order in metrics["design"] and METRICS[order].per_variable):
+    if order is not None and not (order in metrics.design and metrics.design[order].per_variable):
         raise SettingError(
             "should be a per-variable metric in design_metrics, such as violation_rank.",
             ("order_by",),

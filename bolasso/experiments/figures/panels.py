@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
 from bolasso.core.arrays import Floats
-from bolasso.experiments.config.metrics import Metric
+from bolasso.experiments.config.recorded import Caption
 from bolasso.experiments.config.sections import Figure
 from bolasso.plots import style
 from bolasso.plots.paths import draw_paths
@@ -57,7 +57,7 @@ def _horizontal(ax: Axes, grid: pd.DataFrame, spec: Figure) -> tuple[pd.DataFram
 
 
 def lines(
-    ax: Axes, grid: pd.DataFrame, spec: Figure, metric: Metric, levels: Sequence[str]
+    ax: Axes, grid: pd.DataFrame, spec: Figure, metric: Caption, levels: Sequence[str]
 ) -> None:
     """One line for each of `levels`. Numbers get a graded colour, and names distinct ones."""
     grid, x = _horizontal(ax, grid, spec)
@@ -70,12 +70,12 @@ def lines(
         marker = _MARKERS[place % len(_MARKERS)] if len(x) <= 20 else ""
         known, name = ~np.isnan(row), style.literal(str(label))
         ax.plot(x[known], row[known], color=colour, marker=marker, markersize=4, label=f" {name}")
-    ax.set_ylabel(metric.label)
-    if metric.share:
+    ax.set_ylabel(style.literal(metric.label))
+    if metric.is_share:
         ax.set_ylim(-0.03, 1.03)
 
 
-def variable_paths(ax: Axes, grid: pd.DataFrame, metric: Metric, chosen: pd.DataFrame) -> None:
+def variable_paths(ax: Axes, grid: pd.DataFrame, metric: Caption, chosen: pd.DataFrame) -> None:
     """One line for each variable, with the chosen model's variables and alpha marked."""
     values = {str(name): rows for name, rows in chosen.groupby("metric")}
     selected = values.get("selected", chosen[:0]).query("value >= 0.5")["variable"]
@@ -90,12 +90,12 @@ def variable_paths(ax: Axes, grid: pd.DataFrame, metric: Metric, chosen: pd.Data
         list(grid.index),
         grid.index.isin(selected),
         alpha,
-        threshold if metric.share else None,
+        threshold if metric.is_share else None,
     )
-    ax.set_ylabel(metric.label)
+    ax.set_ylabel(style.literal(metric.label))
 
 
-def heatmap(ax: Axes, grid: pd.DataFrame, spec: Figure, metric: Metric) -> None:
+def heatmap(ax: Axes, grid: pd.DataFrame, spec: Figure, metric: Caption) -> None:
     """Shares run from black at 0 to white at 1, as in the paper."""
     grid, x = _horizontal(ax, grid, spec)
     y = None if spec.by in ("variable", "method") else _numbers(grid.index)
@@ -109,8 +109,8 @@ def heatmap(ax: Axes, grid: pd.DataFrame, spec: Figure, metric: Metric) -> None:
     elif (y == y.round()).all():
         ax.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     order = np.argsort(y)
-    colours = colormaps["gray" if metric.share else "viridis"].with_extremes(bad="#f3e6dc")
-    limits: dict[str, Any] = {"vmin": 0, "vmax": 1} if metric.share else {}
+    colours = colormaps["gray" if metric.is_share else "viridis"].with_extremes(bad="#f3e6dc")
+    limits: dict[str, Any] = {"vmin": 0, "vmax": 1} if metric.is_share else {}
     edges = _edges(x, ax.get_xscale() == "log"), _edges(y[order], spec.by == "alpha")
     ax.pcolormesh(*edges, grid.to_numpy(float)[order], cmap=colours, rasterized=True, **limits)
     ax.set_ylabel(style.literal(axis_label(str(spec.by))))
@@ -126,7 +126,7 @@ def _edges(centres: Floats, logarithmic: bool) -> Floats:
     return np.concatenate([centres[:1] - steps[0] / 2, middles, centres[-1:] + steps[-1] / 2])
 
 
-def add_colour_bars(canvas: Canvas, axes: Sequence[Axes], metrics: Sequence[Metric]) -> None:
+def add_colour_bars(canvas: Canvas, axes: Sequence[Axes], metrics: Sequence[Caption]) -> None:
     """One bar where all panels show one metric, on one scale; otherwise a bar for each."""
     meshes = [ax.collections[0] for ax in axes]
     if len(set(metrics)) > 1:
@@ -136,7 +136,8 @@ def add_colour_bars(canvas: Canvas, axes: Sequence[Axes], metrics: Sequence[Metr
     limits = np.array([mesh.get_clim() for mesh in meshes], dtype=float)
     for mesh in meshes:
         mesh.set_clim(np.nanmin(limits), np.nanmax(limits))
-    canvas.colorbar(meshes[0], ax=list(axes), label=metrics[0].label, shrink=0.8, aspect=30)
+    label = style.literal(metrics[0].label)
+    canvas.colorbar(meshes[0], ax=list(axes), label=label, shrink=0.8, aspect=30)
 
 
 def add_legend(canvas: Canvas, axes: Sequence[Axes], title: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bolasso.core.arrays import Floats
-from bolasso.experiments.config.metrics import METRICS, TAIL, Scope
+from bolasso.experiments.config.recorded import TAIL, Scope
 from bolasso.experiments.running.measuring import GRID, entry
 from bolasso.experiments.running.plan import Plan
 from bolasso.experiments.running.units import Job, Unit
@@ -60,7 +60,7 @@ def _blocks(job: Job, reading: int, means: dict[str, Floats], names: Any) -> Ite
         for metric in job.metrics[scope]:
             values = means[entry(reading, scope, metric)]
             alphas = means[entry(reading, scope, GRID)] if scope == "path" else np.full(1, np.nan)
-            if not METRICS[metric].per_variable:
+            if not job.metrics[scope][metric].per_variable:
                 yield [metric, "", alphas, values]
                 continue
             shown = np.asarray(values.any(axis=0)) | (scope != "path" or len(names) <= _MANY)

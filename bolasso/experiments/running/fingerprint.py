@@ -45,7 +45,9 @@ def plugins_of(plan: Plan) -> list[dict[str, Any]]:
     """The components in use that are not built in: their package, if any, and code."""
     methods = [method for job in plan.jobs for method in job.methods]
     parts = [part for method in methods for part in vars(method).values()]
-    classes = set(_classes([*parts, *(source.generator for source in plan.sources)]))
+    classes = set(
+        _classes([*parts, *plan.metrics.components, *(source.generator for source in plan.sources)])
+    )
     packages = {entry.component: entry.package for entry in installed().entries}
     found = [
         {"kind": each.kind, "name": each.name, "package": packages.get(each), "code": _code(each)}

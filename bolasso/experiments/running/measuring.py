@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
 from bolasso import diagnostics
+from bolasso.base.metric import Models
 from bolasso.checks.notes import misses
 from bolasso.core.messages import in_yaml, worded
 from bolasso.core.threads import single_threaded_blas
@@ -17,16 +18,18 @@ from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
 from bolasso.engine.solves import Solves
 from bolasso.errors import InputError, is_crash
+from bolasso.experiments.config.design_metrics import Design
 from bolasso.experiments.config.document import keys_of
-from bolasso.experiments.config.metrics import DESIGN_METRICS, MODEL_METRICS, Design, Models, Scope
+from bolasso.experiments.config.recorded import Scope
 from bolasso.experiments.config.sources import Source
 from bolasso.experiments.running.units import Job, Unit
 from bolasso.experiments.storage.folder import Outcome
 from bolasso.workflow.result import result_of
 from bolasso.yaml_text import Keys
 
-#: Recorded beside the path metrics, since each repetition may have its own grid.
-GRID = "grid"
+#: Recorded beside the path metrics, since each repetition may have its own grid. No metric
+#: can have this name.
+GRID = ""
 
 
 @dataclass(frozen=True)
@@ -73,13 +76,9 @@ def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | 
 def _measure_design(job: Job, source: Source, repetition: int, outcome: Outcome) -> None:
     truth = source.truth(repetition)
     assert truth is not None
-    X, signs = diagnostics.standardized(truth.X), np.sign(truth.coef)
-    design = Design(
-        cache(partial(diagnostics.consistency, X, signs)),
-        cache(partial(diagnostics.local_problem, X, signs)),
-    )
-    for name in job.metrics["design"]:
-        values = np.array([DESIGN_METRICS[name].compute(design)], dtype=float)
+    design = Design(diagnostics.standardized(truth.X), np.sign(truth.coef))
+    for name, metric in job.metrics.design.items():
+        values = np.array([metric.measure(design)], dtype=float)
         for reading in range(len(job.readings)):
             outcome.add(entry(reading, "design", name), values)
 
@@ -88,10 +87,9 @@ def _measure_method(
     job: Job, reading: int, solves: Solves, source: Source, repetition: int, outcome: Outcome
 ) -> None:
     for scope, models in _models(job, job.methods[reading], solves, source, repetition, outcome):
-        for name in job.metrics[scope]:
-            values = np.asarray(MODEL_METRICS[name].compute(models), dtype=float)
-            outcome.add(entry(reading, scope, name), values)
-    if job.metrics["path"]:
+        for name, metric in (job.metrics.path if scope == "path" else job.metrics.chosen).items():
+            outcome.add(entry(reading, scope, name), metric.values(models))
+    if job.metrics.path:
         outcome.add(entry(reading, "path", GRID), solves.data.alphas)
 
 
@@ -99,9 +97,10 @@ def _models(
     job: Job, method: Method, solves: Solves, source: Source, repetition: int, outcome: Outcome
 ) -> Iterator[tuple[Scope, Models]]:
     data, record = solves.data, solves.record(method)
+    test_stream = partial(source.test_stream, repetition)
     proposal, *others = propose(data, record, method)
     notes = list(misses(record, method.description["solver"]))
-    if others or job.metrics["chosen"]:  # otherwise no criterion is needed
+    if others or job.metrics.chosen:  # otherwise no criterion is needed
         result = result_of(solves.select(method), method, source.labels(method.loss.name))
         proposal, notes = result.choice.proposal, list(result.notes)
         outcome.results += [result] * job.keeps_results
@@ -111,10 +110,10 @@ def _models(
             result.frequency[None],
             np.array([result.alpha]),
             result.threshold,
-            source.test_stream(repetition),
+            test_stream,
             (result.coef[None], np.array([result.intercept])),
         )
         yield "chosen", chosen
     outcome.warnings.update(worded(note.text, in_yaml) for note in notes if note.level != "info")
     along = proposal.supports, proposal.frequencies_in(record), data.alphas, proposal.threshold
-    yield "path", Models(data, *along, source.test_stream(repetition))
+    yield "path", Models(data, *along, test_stream)

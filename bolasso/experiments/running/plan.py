@@ -10,20 +10,18 @@ from typing import Any
 
 from bolasso.base.rule import Rule
 from bolasso.engine.method import Method
-from bolasso.errors import InputError, suggestion
+from bolasso.errors import InputError
 from bolasso.experiments.config.document import Document, keys_of
 from bolasso.experiments.config.methods import blamed_on, method_at
-from bolasso.experiments.config.metrics import DESIGN_METRICS, MODEL_METRICS, Scope
+from bolasso.experiments.config.recorded import Recorded, recorded_by
 from bolasso.experiments.config.sections import Config, Figure
 from bolasso.experiments.config.sources import Source, load_table, make_source, table_options
-from bolasso.experiments.config.sweep import Point, labels_of, points_of
+from bolasso.experiments.config.sweep import Point, points_of
 from bolasso.experiments.figures.mistakes import check_figures
 from bolasso.experiments.running.units import Job, Reading, Unit
 from bolasso.tables.table import Table
 
 MAX_UNITS = 1_000_000
-_FOR_TABLES = ("selected", "frequency", "coefficient", "intercept", "alpha", "threshold")
-_FOR_GENERATORS = ("exact_support", "false_selections", "missed_selections", "prediction_error")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +31,7 @@ class Plan:
     points: list[Point]
     sources: list[Source]
     jobs: list[Job]
+    metrics: Recorded
     figures: dict[str, Figure]
 
     @cached_property
@@ -48,10 +47,10 @@ def make_plan(document: Document) -> Plan:
     _check_methods_named(points)
     real = any(point.config.data.generator is None for point in points)
     single = real and len(points) == 1 and config.repetitions == 1
-    metrics = _metrics(points, document, real, single)
+    metrics = recorded_by(points, document, real, single)
     figures = config.figures
     if figures is None:
-        drawn = "frequency" in metrics["path"] and len(points) == 1
+        drawn = "frequency" in metrics.path and len(points) == 1
         figures = {"frequencies": Figure(metric=["frequency"], by="variable")} if drawn else {}
     check_figures(figures, metrics, points, document)
     sources = _Sources()
@@ -60,7 +59,7 @@ def make_plan(document: Document) -> Plan:
         raise document.error(
             ("repetitions",), f"this makes over {MAX_UNITS:,} units of work. Ask for fewer."
         )
-    return Plan(document, config, points, sources.found, jobs, figures)
+    return Plan(document, config, points, sources.found, jobs, metrics, figures)
 
 
 def _check_methods_named(points: list[Point]) -> None:
@@ -71,13 +70,11 @@ def _check_methods_named(points: list[Point]) -> None:
             raise point.error(("methods", ""), "a method's label cannot be empty. Name it.")
 
 
-def _jobs(
-    points: list[Point], sources: _Sources, metrics: dict[Scope, tuple[str, ...]], single: bool
-) -> list[Job]:
+def _jobs(points: list[Point], sources: _Sources, metrics: Recorded, single: bool) -> list[Job]:
     groups: dict[tuple[int, int, str], list[Reading]] = {}
     for number, point in enumerate(points):
         source = sources.number_of(point)
-        readings = [Reading(number, "", None)] if metrics["design"] else []
+        readings = [Reading(number, "", None)] if metrics.design else []
         for label in point.config.methods:
             readings.append(Reading(number, label, method_at(label, point, sources.found[source])))
         for reading in readings:
@@ -112,39 +109,6 @@ def _split_by_grid(job: Job, source: Source, points: Sequence[Point]) -> Iterato
         groups.setdefault(json.dumps(method.description) if own_grid else "", []).append(reading)
     for readings in groups.values():
         yield replace(job, readings=tuple(readings))
-
-
-def _metrics(
-    points: list[Point], document: Document, real: bool, single: bool
-) -> dict[Scope, tuple[str, ...]]:
-    config = points[0].config
-    chosen, path = config.metrics, config.path_metrics
-    if chosen is None:
-        chosen = [] if path else list(_FOR_TABLES if real else _FOR_GENERATORS)
-    if path is None:
-        path = ["frequency"] if real else []
-    for key, names, known in (
-        ("metrics", chosen, MODEL_METRICS),
-        ("path_metrics", path, MODEL_METRICS),
-        ("design_metrics", config.design_metrics, DESIGN_METRICS),
-    ):
-        for place, name in enumerate(names):
-            if name not in known:
-                hint = suggestion(name, known)
-                raise document.error((key, place), f'unknown metric "{name}". {hint}')
-            if real and (known[name].needs_truth or known is DESIGN_METRICS):
-                raise document.error(
-                    (key, place), f'"{name}" needs a known truth. Use data from a generator.'
-                )
-    if labels_of(points) and not (chosen or path or single):
-        raise document.error(("metrics",), "nothing would be recorded. Name a metric.")
-    if single:  # the default figure marks the chosen model
-        chosen = [*chosen, "selected", "alpha", "threshold"]
-    scopes: dict[Scope, list[str]] = {"chosen": chosen, "path": path}
-    if not labels_of(points):
-        scopes = {"chosen": [], "path": []}
-    scopes["design"] = config.design_metrics
-    return {scope: tuple(dict.fromkeys(names)) for scope, names in scopes.items()}
 
 
 @dataclass

@@ -54,6 +54,7 @@ def publish(
         "failures": [worded(line, word) for line in failures],
         "fits": {label: fits[label] for label in plan.config.methods if label in fits},
         "figures": figures,
+        "captions": plan.metrics.captions(),
         **description,
     }
     Experiment(staged, manifest).draw()

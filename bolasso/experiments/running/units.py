@@ -9,7 +9,7 @@ from typing import Any
 
 from bolasso.core.dataset import Dataset
 from bolasso.engine.method import Method
-from bolasso.experiments.config.metrics import Scope
+from bolasso.experiments.config.recorded import Recorded
 from bolasso.experiments.config.sources import Source
 
 
@@ -31,7 +31,7 @@ class Job:
     source: int
     repetitions: int
     readings: tuple[Reading, ...]
-    metrics: dict[Scope, tuple[str, ...]]
+    metrics: Recorded
     #: Whether each reading's whole result is kept, as it is for a single run on a table.
     keeps_results: bool
 
@@ -69,7 +69,7 @@ class Job:
         return {
             "data": self.source,
             "repetitions": self.repetitions,
-            "metrics": self.metrics,
+            "metrics": self.metrics.description(),
             "readings": [
                 {
                     "point": reading.point,

@@ -28,6 +28,7 @@ class _Manifest(BaseModel):
     whole: bool
     fits: dict[str, str]
     figures: dict[str, Figure]
+    captions: dict[str, tuple[str, bool]] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +64,13 @@ class Experiment:
         """Draw the figures again from the table, as PNG and PDF, and return their paths."""
         target = self.path if folder is None else Path(folder)
         target.mkdir(parents=True, exist_ok=True)
+        captions = self.manifest.get("captions")
         return [
             path
             for name, figure in self.manifest["figures"].items()
-            for path in save_figure(self.table, Figure(**figure), target / Path(name).name)
+            for path in save_figure(
+                self.table, Figure(**figure), target / Path(name).name, captions
+            )
         ]
 
 

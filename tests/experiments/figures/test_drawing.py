@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bolasso.experiments.config.metrics import TAIL
+from bolasso.experiments.config.recorded import TAIL
 from bolasso.experiments.config.sections import Figure
 from bolasso.experiments.figures import drawing
 
