@@ -1,0 +1,1 @@
+"""Weak signals: power, false discoveries, calibration and cost, beside the peers."""
