@@ -32,6 +32,8 @@ class Proposal:
     pruned: bool = False
     #: Numbers that the rule worked out and that a user should see.
     facts: dict[str, float] = field(default_factory=dict)
+    #: The place on the grid of a final answer, if that is not the last.
+    final_index: int = -1
 
     def frequencies_in(self, record: Record) -> Floats:
         return record.frequencies if self.frequencies is None else self.frequencies

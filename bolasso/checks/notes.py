@@ -30,6 +30,7 @@ _FEW_ROWS = 3
 def notes_on(result: Answer) -> tuple[Note, ...]:
     return (
         *misses(result.record, result.settings["solver"]),
+        *(() if result.fdr is None else result.evidence.notes),
         *_constants(result),
         *_twins(result),
         *_pruned(result),

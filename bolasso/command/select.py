@@ -77,6 +77,13 @@ _TABLE = (
 )
 #: A flag that is named like a field of workflow.settings.Settings reaches the method.
 _METHOD = (
+    click.option(
+        "--fdr",
+        type=click.FloatRange(0, 1, min_open=True, max_open=True),
+        metavar="SHARE",
+        help="Find weak signals too: select the most variables of which at most this share is "
+        "expected to be false, such as 0.1.",
+    ),
     _spec(
         "--loss",
         "squared, logistic or poisson. Default: logistic for a target with two values, "

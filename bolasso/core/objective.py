@@ -12,6 +12,7 @@ class Objective(Protocol):
 
     name: ClassVar[str]
     likelihood: ClassVar[bool]
+    additive: ClassVar[bool]
     has_intercept: ClassVar[bool]
     response: ClassVar[str]
 

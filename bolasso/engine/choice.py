@@ -55,7 +55,7 @@ def choose(data: Dataset, record: Record, method: Method, seed: int, rerun: Reru
     if method.alpha is not None:
         places = places[data.alphas == method.alpha][:1]
     elif proposals[0].final:
-        places = places[-1:]
+        places = places[[proposals[0].final_index]]
     fixed = method.alpha is not None or proposals[0].final
 
     def candidates(source: Dataset, proposals: list[Proposal]) -> list[Integers]:

@@ -30,6 +30,8 @@ n_jobs : int, optional
     The number of threads; -1 uses every core. It changes no result.
 random_state : int, RandomState or Generator, optional
     The seed of all replicates.
+fdr : float, optional
+    In place of `rule`: select the most discoveries whose expected false share is within this.
 l1_ratio : float
     Below 1, the elastic net: this share of the penalty is l1, and the rest is ``w^2 / 2``.
 penalty_factor : array of shape (p,) or mapping, optional

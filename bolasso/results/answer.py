@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from sklearn.utils import check_array
 
+from bolasso.base.resampler import Resampler
 from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.core.messages import Note
 from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.engine.solves import Selection
-from bolasso.errors import InputError
+from bolasso.errors import InputError, SelectionWarning
+from bolasso.inference.averaging import averaged_fit
+from bolasso.inference.evidence import Evidence, Weighed
+from bolasso.inference.signals import DEFAULT_FDR, Signal
+from bolasso.inference.weighing import weigh
+from bolasso.plugins.specs import resolve
 
 
 @dataclass(frozen=True)
@@ -109,6 +116,48 @@ class Answer(Selection, _Labelled):
     def intercept(self) -> float:
         return float(self._restored()[1])
 
+    @property
+    def scheme(self) -> Resampler:
+        """The resampler, for what asks about it. Its plugin need not be at hand any more."""
+        try:
+            return resolve(Resampler, self.settings["resampler"])
+        except InputError:
+            return Resampler()
+
+    @property
+    def fdr(self) -> float | None:
+        """The false discovery rate that the selection aims at, if it does."""
+        proposal = self.choice.proposal
+        return proposal.facts["fdr"] if isinstance(proposal, Weighed) else None
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """What the probabilities are read from. With `fdr`, its notes are among the result's."""
+        if isinstance(proposal := self.choice.proposal, Weighed):
+            return proposal.evidence
+        return weigh(self.data, self.record, self.scheme.ordered)
+
+    def _heeded(self) -> Evidence:
+        """The evidence. If it is weighed only now, what calls for care is a warning."""
+        if "evidence" not in vars(self) and self.fdr is None:
+            for note in self.evidence.notes:
+                if note.level != "info":
+                    warnings.warn(note.text, _category(note), stacklevel=3)
+        return self.evidence
+
+    @property
+    def probability(self) -> Floats:
+        """The probability that each variable belongs: (p,). It is computed when first asked for."""
+        return self._heeded().probability
+
+    @property
+    def signals(self) -> list[Signal]:
+        """The discoveries at the selection's `fdr`, or else at 0.1, the likeliest first."""
+        return [
+            Signal(tuple(self.names[j] for j in each.columns), each.probability, each.columns)
+            for each in self._heeded().discoveries(self.fdr or DEFAULT_FDR)
+        ]
+
     def _named(self, mask: Mask) -> list[str]:
         return [self.names[column] for column in np.flatnonzero(mask)]
 
@@ -117,13 +166,18 @@ class Answer(Selection, _Labelled):
         coef[self.refit.support] = self.refit.coef
         return self.data.scaling.restore(coef, self.refit.intercept)
 
-    def predict(self, X: Matrix, *, bagged: bool = False) -> Floats:
+    def predict(self, X: Matrix, *, bagged: bool = False, averaged: bool = False) -> Floats:
         """The expected response: for two classes, the probability of the second.
 
         It comes from the refit or, if `bagged`, is the mean over the replicates' Lasso fits at
-        the winning alpha.
+        the winning alpha. If `averaged`, it comes from the mean over all plausible models.
         """
         X, index = self._checked(X), self.choice.alpha_index
+        if averaged:
+            if bagged:
+                raise InputError("a prediction is bagged or averaged, not both.")
+            coef, level = averaged_fit(self.data, self.record, self._heeded())
+            return self.data.loss.mean(X @ coef + level)
         if not bagged or index is None:
             return self.data.loss.mean(X @ self.coef + self.intercept)
         solutions, scaling = self.record.at(index), self.data.scaling
@@ -157,3 +211,9 @@ class Answer(Selection, _Labelled):
             *(f"Note: {note}" for note in (*self.labels.notes, *self.notes)),
         ]
         return "\n".join(lines)
+
+
+def _category(note: Note) -> type[Warning]:
+    from sklearn.exceptions import ConvergenceWarning
+
+    return ConvergenceWarning if note.level == "convergence" else SelectionWarning

@@ -21,6 +21,7 @@ from bolasso.engine.choice import Choice
 from bolasso.errors import InputError
 from bolasso.files import check_format, read_archive, write_archive
 from bolasso.fitting.refit import Refit
+from bolasso.inference.evidence import Evidence, Weighed
 from bolasso.plugins.specs import resolve
 from bolasso.results.answer import Answer, Labels
 
@@ -71,6 +72,9 @@ def save_result(result: Answer, path: Path) -> None:
     for part, keys in _ARRAYS.items():
         for key in keys:
             arrays |= _flattened(f"{part}.{key}", getattr(parts[part], key))
+    if isinstance(proposal := result.choice.proposal, Weighed):
+        header["evidence"], weighed = proposal.evidence.plain()
+        arrays |= {f"evidence.{key}": value for key, value in weighed.items()}
     write_archive(path, header, arrays)
 
 
@@ -109,12 +113,18 @@ def _assembled(header: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]
     scaling = Scaling(**fields("scaling"))
     data = Dataset(**fields("data", solver=resolve(Solver, "cd"), loss=loss, scaling=scaling))
     labels = _tuples(header["labels"])
+    proposal = Proposal(**fields("proposal"))
+    if "evidence" in header:
+        keys = (key for key in arrays if key.startswith("evidence."))
+        weighed = {key.removeprefix("evidence."): _restored(key, arrays) for key in keys}
+        evidence = Evidence.of(header["evidence"], weighed, scaling.twins)
+        proposal = Weighed(**fields("proposal"), evidence=evidence)
     return dict(
         **fields("result"),
         labels=Labels(**{**labels, "notes": tuple(map(Note.of, labels["notes"]))}),
         data=data,
         record=Record(**fields("record", alphas=data.alphas)),
-        choice=Choice(**fields("choice", proposal=Proposal(**fields("proposal")))),
+        choice=Choice(**fields("choice", proposal=proposal)),
         refit=Refit(**fields("refit")),
         notes=tuple(map(Note.of, header["notes"])),
     )

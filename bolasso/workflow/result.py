@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
-from bolasso.base.resampler import Resampler
 from bolasso.checks.notes import notes_on
 from bolasso.core.arrays import Integers
 from bolasso.core.messages import Note, setting
@@ -18,9 +17,10 @@ from bolasso.engine.method import Method
 from bolasso.engine.resampling import Resampled
 from bolasso.engine.solves import Selection, conclude
 from bolasso.errors import InputError
-from bolasso.plugins.specs import Spec, resolve
+from bolasso.plugins.specs import Spec
 from bolasso.results.answer import Answer, Labels
 from bolasso.results.storage import read_result, save_result
+from bolasso.workflow.settings import fdr_rule
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,21 +37,27 @@ class Result(Answer):
         threshold: float | None = None,
         alpha: Spec | float | None = None,
         n_replicates: int | None = None,
+        fdr: float | None = None,
     ) -> Result:
-        """The result under another rule, threshold, criterion or fewer replicates.
+        """The result under another rule, threshold, false discovery rate or criterion.
 
-        Nothing is solved, so a numeric `alpha` must be on the grid, and "cv" cannot be used.
+        It may read fewer replicates. Nothing is solved, so a numeric `alpha` must be on the grid,
+        and "cv" cannot be used.
         """
+        if threshold is not None and rule is not None:
+            raise InputError("give a rule or a threshold, not both.")
+        if fdr is not None and (rule is not None or threshold is not None):
+            raise InputError("fdr is a rule of its own. Give it, or a rule or a threshold.")
+        if fdr is not None:
+            rule = fdr_rule(fdr)
         if threshold is not None:
-            if rule is not None:
-                raise InputError("give a rule or a threshold, not both.")
             rule = {"name": "threshold", "threshold": threshold}
         if isinstance(alpha, Real):
             alpha = _on_grid(self, float(alpha))
         record = self.record if n_replicates is None else self.record.first(n_replicates)
         given = {"rule": rule, "alpha": alpha, "n_replicates": n_replicates}
         changes = {key: value for key, value in given.items() if value is not None}
-        solved = {"resampler": _resampler(self), "solver": self.data.solver}
+        solved = {"resampler": self.scheme, "solver": self.data.solver}
         method = Method.of(**{**self.settings, **changes, **solved})
         found = conclude(method, self.data, Resampled(record, self.flat), self.seed, _refuse)
         settings = self.settings | {key: method.description[key] for key in changes}
@@ -97,14 +103,6 @@ def result_of(selection: Selection, method: Method, labels: Labels) -> Result:
 def load_result(path: str | Path) -> Result:
     """Read a result that `Result.save` wrote. No plugin that made it needs to be installed."""
     return Result(**read_result(Path(path)))
-
-
-def _resampler(result: Result) -> Resampler:
-    """The scheme, for a rule that asks about it. Its plugin need not be at hand any more."""
-    try:
-        return resolve(Resampler, result.settings["resampler"])
-    except InputError:
-        return Resampler()
 
 
 def _on_grid(result: Result, alpha: float) -> float:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bolasso.base.loss import loss_named
 from bolasso.base.resampler import Resampler
-from bolasso.core.messages import Note
+from bolasso.core.messages import Note, subject
 from bolasso.engine.method import Method
 from bolasso.errors import SettingError, suggestion
 from bolasso.plugins.registry import installed
@@ -43,6 +44,7 @@ class Settings(Penalty):
     alphas: int | ArrayLike = 50
     standardize: bool = True
     fit_intercept: bool = True
+    fdr: float | None = field(default=None, kw_only=True)
 
 
 DEFAULTS = asdict(Settings())
@@ -77,6 +79,21 @@ def default_resampler(
     return "residuals" if loss_named(settings["loss"]).name in suited else "pairs", ()
 
 
+def fdr_rule(fdr: object, rule: object = Settings.rule) -> Spec:
+    """The rule that `fdr` is short for. No other may have been asked for."""
+    if not isinstance(fdr, Real) or not 0 < float(fdr) < 1:
+        raise SettingError(
+            subject("fdr") + f" must be above 0 and below 1, such as 0.1, not {fdr!r}.", ("fdr",)
+        )
+    if rule not in (Settings.rule, {"name": Settings.rule}):
+        raise SettingError(
+            subject("fdr")
+            + f' is a rule of its own, so it cannot go with the rule "{name_in(rule)}".',
+            ("fdr",),
+        )
+    return {"name": "fdr", "target": float(fdr)}
+
+
 def method_for(
     given: Mapping[str, Any], labels: Labels | None = None, kept: Mask | None = None
 ) -> Method:
@@ -85,6 +102,8 @@ def method_for(
     `labels` let a setting refer to columns by name, and the `kept` ones go unpenalized.
     """
     settings = DEFAULTS | dict(given)
+    if (fdr := settings.pop("fdr")) is not None:
+        settings["rule"] = fdr_rule(fdr, settings["rule"])
     if settings["resampler"] is None:
         settings["resampler"] = default_resampler(settings)[0]
     if labels is not None:

@@ -73,6 +73,8 @@ class Settings(Section):
     """How replicates are drawn. "none" gives the plain Lasso."""
     rule: Free = None
     """How the replicates' supports combine into candidates."""
+    fdr: float | None = None
+    """In place of a rule: the most discoveries whose expected false share is within this."""
     solver: Free = None
     """The Lasso solver."""
     n_replicates: Count | None = None

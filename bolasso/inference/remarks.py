@@ -1,0 +1,56 @@
+"""What a reader of the probabilities should be told."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bolasso.core.messages import Note, setting
+from bolasso.inference.chains import Sample
+from bolasso.inference.working import Guards
+
+#: With a larger standard error on some probability, the sampler has not mixed.
+UNMIXED = 0.12
+_GROSS = 2.0
+
+
+def remarks(guards: Guards, sample: Sample, full: bool) -> Iterator[Note]:
+    """`full` says that the models came up against the most parameters that they may have."""
+    if guards.clipping is not None:
+        gain, far = guards.clipping
+        rows = {0: "", 1: ", and 1 row lies far out"}.get(far, f", and {far} rows lie far out")
+        yield Note(
+            f"The residuals have outliers, heavy tails or skew{rows}. For the probabilities they "
+            "were clipped. The coefficients have no such guard, unless with "
+            + setting("loss", "huber")
+            + ".",
+            "warning" if gain > _GROSS else "info",
+        )
+    if guards.dispersion > 1:
+        yield Note(
+            f"The response is overdispersed: it varies {guards.dispersion:.1f} times as much as "
+            "its model allows. The probabilities allow for that."
+        )
+    if count := int(np.count_nonzero(guards.uneven > 1)):
+        yield Note(
+            f"The noise has uneven variance along {count} variable{'s' * (count > 1)}. The "
+            f"probabilities discount that evidence, by a factor of up to {guards.uneven.max():.1f}."
+        )
+    if guards.dependent.max() > 1.2:
+        yield Note(
+            "The rows are dependent. The probabilities discount each variable's evidence for that, "
+            f"by a factor of up to {guards.dependent.max():.1f}."
+        )
+    if (error := sample.errors.max()) > UNMIXED:
+        yield Note(
+            "The sampler has not mixed: its chains found different explanations, so that some "
+            f"probabilities are uncertain by {2 * error:.1f}. Compare several seeds.",
+            "convergence",
+        )
+    if full:
+        yield Note(
+            "More variables may matter than these rows can tell apart, so the probabilities are "
+            "unreliable.",
+            "warning",
+        )
