@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from bolasso.core.replicates import Replicate as Replicate
     from bolasso.engine.path import lasso_path as lasso_path
     from bolasso.estimators.classifier import BolassoClassifier as BolassoClassifier
+    from bolasso.estimators.holdout import infer as infer
+    from bolasso.estimators.holdout import validate as validate
     from bolasso.estimators.regressor import Bolasso as Bolasso
     from bolasso.estimators.stability import StabilitySelection as StabilitySelection
     from bolasso.experiments.running.run import run_experiment as run_experiment
@@ -50,12 +52,14 @@ _HOMES = {
     "StabilitySelection": "estimators.stability",
     "Truth": "base.generator",
     "hookimpl": "plugins.hooks",
+    "infer": "estimators.holdout",
     "lasso_path": "engine.path",
     "load_experiment": "experiments.storage.experiment",
     "load_result": "workflow.result",
     "read_table": "tables.reader",
     "register": "plugins.registry",
     "run_experiment": "experiments.running.run",
+    "validate": "estimators.holdout",
 }
 __all__ = list(_HOMES)
 

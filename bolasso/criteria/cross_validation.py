@@ -10,13 +10,13 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge
 from numpy.random import Generator
-from sklearn import model_selection
 
 from bolasso.base.criterion import Contest, Criterion, score_distinct
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
 from bolasso.core.messages import setting
 from bolasso.errors import SettingError
+from bolasso.fitting.folds import folds_of
 from bolasso.fitting.refit import Refit
 
 
@@ -61,12 +61,7 @@ class CrossValidation(Criterion):
         self, data: Dataset, ordered: bool, rng: Generator
     ) -> Iterator[tuple[Integers, Integers]]:
         """The training and the held-out rows of each fold."""
-        groups = None if data.groups is None else np.unique(data.groups, return_inverse=True)[1]
-        for train, test in self._splitter(data, ordered, rng).split(
-            data.y, data.loss.strata(data.y), None if ordered else groups
-        ):
-            if groups is not None:
-                train = train[~np.isin(groups[train], groups[test])]
+        for train, test in folds_of(data, self.folds, ordered, rng):
             if len(train) < 2 or (data.loss.likelihood and np.ptp(data.y[train]) == 0):
                 raise SettingError(
                     "a fold of the cross-validation has too few rows to learn from, or one class "
@@ -74,14 +69,3 @@ class CrossValidation(Criterion):
                     ("alpha",),
                 )
             yield train, test
-
-    def _splitter(
-        self, data: Dataset, ordered: bool, rng: Generator
-    ) -> model_selection.BaseCrossValidator:
-        if ordered:
-            return model_selection.TimeSeriesSplit(self.folds)
-        codes = data.loss.strata(data.y)
-        classes = codes is not None and np.bincount(codes).min() >= self.folds
-        name = f"{'Stratified' * bool(classes)}{'Group' * (data.groups is not None)}KFold"
-        splitter = getattr(model_selection, name)
-        return splitter(self.folds, shuffle=True, random_state=int(rng.integers(2**31)))

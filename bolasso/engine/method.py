@@ -43,6 +43,9 @@ class Method:
     penalty_factor: Any
     positive: bool
     feature_groups: Any
+    #: What is found out beside the selection: the folds of a validation, or 0, and p-values.
+    validate: int = 0
+    p_values: bool = False
 
     @classmethod
     def of(
@@ -61,6 +64,8 @@ class Method:
         penalty_factor: object = None,
         positive: object = False,
         feature_groups: object = None,
+        validate: object = False,
+        p_values: object = False,
     ) -> Method:
         """Check settings as a user gives them. A SettingError's keys start with the setting."""
         fixed = _fixed_alpha(alpha)
@@ -84,14 +89,22 @@ class Method:
             penalty_factor=penalty_factor,
             positive=check_flag("positive", positive),
             feature_groups=feature_groups,
+            validate=_folds(validate),
+            p_values=check_flag("p_values", p_values),
         )
+
+    @property
+    def ordered(self) -> bool:
+        """Whether the resampler or the criterion takes the rows to be in time order."""
+        return self.resampler.ordered or bool(getattr(self.criterion, "ordered", False))
 
     @cached_property
     def description(self) -> dict[str, Any]:
         """The settings in plain values, from which `of` builds this method again."""
         settings = {field.name: getattr(self, field.name) for field in fields(self)}
         settings["alpha"] = self.alpha or settings["criterion"]
-        del settings["criterion"]
+        for key in ("criterion", *(key for key in ("validate", "p_values") if not settings[key])):
+            del settings[key]
         if self.penalty_factor is not None:
             settings["penalty_factor"] = np.asarray(self.penalty_factor, dtype=float)
         if self.feature_groups is not None:
@@ -145,6 +158,18 @@ def _fixed_alpha(alpha: object) -> float | None:
             ("alpha",),
         )
     return float(alpha)
+
+
+def _folds(value: object) -> int:
+    if isinstance(value, bool):
+        return 5 * value
+    if not isinstance(value, Integral) or int(value) < 2:
+        raise SettingError(
+            subject("validate")
+            + f" must be true, false or a number of folds from 2, not {value!r}.",
+            ("validate",),
+        )
+    return int(value)
 
 
 def check_flag(key: str, value: object) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -16,6 +16,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bolasso.base.loss import loss_named, two_classes
 from bolasso.core.arrays import Floats, Mask, Matrix
+from bolasso.core.messages import Note
 from bolasso.core.streams import as_seed
 from bolasso.core.threads import thread_count
 from bolasso.engine.method import Method
@@ -32,6 +33,13 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 _CATEGORIES = {"warning": SelectionWarning, "convergence": ConvergenceWarning}
+
+
+def warn_of(notes: Iterable[Note]) -> None:
+    """Raise the notes that are warnings, at the caller of the function that calls this."""
+    for note in notes:
+        if note.level in _CATEGORIES:
+            warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=3)
 
 
 class Selector(SelectorMixin, BaseEstimator):
@@ -64,16 +72,19 @@ class Selector(SelectorMixin, BaseEstimator):
             Labels of dependent rows, for resamplers and criteria that use them.
         """
         with self._all_or_nothing():
-            X, y = self._validated(X, y)
-            settings = self._settings(y)
-            labels = self._labels(y, settings["loss"])
-            problem = Problem(X, y, labels, sample_weight, groups)
-            method, runner = method_for(settings, labels), Runner(thread_count(self.n_jobs))
+            problem, method = self._posed(X, y, sample_weight, groups)
+            runner = Runner(thread_count(self.n_jobs))
             self._adopt(problem.select(method, as_seed(self.random_state), runner))
-            for note in self.result_.notes:
-                if note.level in _CATEGORIES:
-                    warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=2)
+            warn_of(self.result_.notes)
         return self
+
+    def _posed(
+        self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None, groups: ArrayLike | None
+    ) -> tuple[Problem, Method]:
+        X, y = self._validated(X, y)
+        settings = self._settings(y)
+        labels = self._labels(y, settings["loss"])
+        return Problem(X, y, labels, sample_weight, groups), method_for(settings, labels)
 
     def set_params(self, **params: Any) -> Self:
         """Set parameters. One such as `rule__threshold` sets a component's own."""

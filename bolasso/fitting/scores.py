@@ -36,6 +36,11 @@ class Scorer:
     def of(cls, data: Dataset, folds: Integers | None = None) -> Scorer:
         return cls(data.loss, data.y, data.weights, data.offset, folds)
 
+    def on(self, rows: Integers | Mask) -> Scorer:
+        offset = None if self.offset is None else self.offset[rows]
+        folds = None if self.folds is None else self.folds[rows]
+        return Scorer(self.loss, self.y[rows], self.weights[rows], offset, folds)
+
     @property
     def name(self) -> str:
         return _NAMES[self.loss.response]

@@ -1,0 +1,46 @@
+"""Cutting the rows into folds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bolasso.errors import SettingError
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+    from bolasso.core.arrays import Integers
+    from bolasso.core.dataset import Dataset
+
+
+def group_numbers(data: Dataset) -> Integers | None:
+    """A number from 0 for each row's group, if there are groups."""
+    try:
+        return None if data.groups is None else np.unique(data.groups, return_inverse=True)[1]
+    except TypeError:
+        raise SettingError("the groups mix text with numbers or missing values.") from None
+
+
+def folds_of(
+    data: Dataset, count: int, ordered: bool, rng: Generator
+) -> Iterator[tuple[Integers, Integers]]:
+    """The training and the held-out rows of each fold.
+
+    No group is on both sides, and the loss's strata keep their shares. Rows that are `ordered` in
+    time are held out after those that train.
+    """
+    from sklearn import model_selection
+
+    groups, strata = group_numbers(data), data.loss.strata(data.y)
+    if ordered:
+        splitter = model_selection.TimeSeriesSplit(count)
+    else:
+        stratified = strata is not None and np.bincount(strata).min() >= count
+        name = f"{'Stratified' * bool(stratified)}{'Group' * (groups is not None)}KFold"
+        seed = int(rng.integers(2**31))
+        splitter = getattr(model_selection, name)(count, shuffle=True, random_state=seed)
+    for train, test in splitter.split(data.y, strata, None if ordered else groups):
+        yield train if groups is None else train[~np.isin(groups[train], groups[test])], test

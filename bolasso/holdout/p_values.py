@@ -1,0 +1,186 @@
+"""P-values and intervals by repeated sample splitting (Meinshausen, Meier and Buehlmann 2009)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from math import ceil, log
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bolasso.core.arrays import Floats, Integers, Mask
+from bolasso.core.dataset import Dataset
+from bolasso.core.messages import Note
+from bolasso.core.streams import SPLITS, Streams
+from bolasso.core.threads import check_interrupt, single_threaded_blas
+from bolasso.engine.method import Method
+from bolasso.engine.resampling import Runner
+from bolasso.holdout.halves import Screen, Splitter
+from bolasso.holdout.wald import Wald, wald_tests
+from bolasso.plugins.specs import within
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LEVEL, COUNT = 0.95, 50
+#: The lowest quantile of the splits that may speak for them, gamma_min in that paper.
+_LOWEST = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """By variable, in the user's units. Bounds and estimates have a column for each class."""
+
+    level: float
+    splits: int
+    p_value: Floats
+    lower: Floats
+    upper: Floats
+    #: The median over the splits that could estimate it.
+    estimate: Floats
+    #: The share of the splits that tested it.
+    screened: Floats
+    notes: tuple[Note, ...] = ()
+
+    def table(self, names: tuple[str, ...], classes: tuple[str, ...] | None) -> pd.DataFrame:
+        """With several classes, `lower` and `upper` enclose the intervals of them all."""
+        import pandas as pd
+
+        columns = {"p_value": self.p_value, "lower": self.lower.min(1), "upper": self.upper.max(1)}
+        if self.estimate.shape[1] == 1:
+            columns["estimate"] = self.estimate[:, 0]
+        else:
+            for k, label in enumerate(classes or map(str, range(self.estimate.shape[1]))):
+                for key in ("lower", "upper", "estimate"):
+                    columns[f"{key}[{label}]"] = getattr(self, key)[:, k]
+        columns["screened"] = self.screened
+        return pd.DataFrame(columns, index=pd.Index(names, name="variable"))
+
+
+@dataclass(frozen=True, eq=False)
+class _Split:
+    columns: Integers
+    tests: Wald
+    #: How many hypotheses it tests.
+    family: int
+
+
+def inference_of(
+    data: Dataset,
+    method: Method,
+    seed: int,
+    runner: Runner,
+    level: float = LEVEL,
+    splits: int = COUNT,
+) -> Inference:
+    with within("solver"), method.solver.blamed():
+        method.solver.check_all(data)
+    splitter, streams = Splitter.of(data, method), Streams(seed, (SPLITS,))
+    halves = splitter.halves(splits, streams.child(0))
+    with single_threaded_blas():
+        screens = splitter.screens(halves, streams, runner)
+        done = [_tested(splitter, screen) for screen in screens if len(screen.columns)]
+    found = _aggregated(data, done, splits, level)
+    crowded = sum(screen.crowded for screen in screens)
+    if 2 * crowded <= splits:
+        return found
+    text = (
+        f"In {crowded} of {splits} splits, more variables seemed to matter than half the rows can "
+        "test. One that is correlated with an omitted one can then get too small a p-value, and "
+        "intervals can miss."
+    )
+    return replace(found, notes=(Note(text, "warning"),))
+
+
+def _tested(splitter: Splitter, screen: Screen) -> _Split:
+    """What could count as a finding is tested again, beside the stand-ins that were left out.
+
+    A screening easily keeps a neighbour in place of a relevant variable. This catches that.
+    """
+    columns, codes = screen.columns, splitter.data.feature_groups
+    family = len(columns if codes is None else np.unique(codes[columns]))
+    tests = _beside(splitter, screen, columns[:0])
+    waiting = np.flatnonzero(family * tests.p_values * (1 - log(_LOWEST)) < 1).tolist()
+    near = {place: np.setdiff1d(splitter.stand_ins(columns[place]), columns) for place in waiting}
+    waiting = [place for place in waiting if len(near[place])]
+    while waiting:  # as many at a time as costs little freedom
+        sizes = np.cumsum([len(near[place]) for place in waiting])
+        count = max(1, int(np.sum(sizes <= splitter.room)))
+        places, waiting = waiting[:count], waiting[count:]
+        again = _beside(splitter, screen, np.concatenate([near[place] for place in places]))
+        for key in ("estimates", "errors", "p_values"):
+            getattr(tests, key)[places] = getattr(again, key)[places]
+        freedom, separated = min(tests.freedom, again.freedom), tests.separated or again.separated
+        tests = replace(tests, freedom=freedom, separated=separated)
+    return _Split(columns, tests, family)
+
+
+def _beside(splitter: Splitter, screen: Screen, others: Integers) -> Wald:
+    """The tests of the screened columns, in a model that holds these others too."""
+    check_interrupt()
+    held = np.zeros((1, splitter.data.p), dtype=bool)
+    held[0, screen.columns] = held[0, others] = True
+    data = splitter.data.within(held).take(screen.rows)
+    blocks = data.columns if data.feature_groups is None else data.feature_groups
+    cost = float(splitter.shares[data.columns].sum())
+    tests = wald_tests(data, splitter.units[screen.rows], cost, blocks)
+    own = np.searchsorted(data.columns, screen.columns)
+    return replace(
+        tests,
+        estimates=tests.estimates[own],
+        errors=tests.errors[own],
+        p_values=tests.p_values[own],
+    )
+
+
+def _aggregated(data: Dataset, done: list[_Split], splits: int, level: float) -> Inference:
+    """A value is rejected if, for some k, k splits reject it at `stretches[k]` times the rigour.
+
+    That is the paper's minimum over quantiles. Splits count together only where they agree in sign.
+    """
+    from scipy import special
+
+    ranks = np.arange(ceil(_LOWEST * splits), splits + 1)
+    stretches = (1 - log(_LOWEST)) * splits / ranks
+    shape = data.p, len(data.loss.reported(np.ones(data.loss.outputs)))
+    p_value, screened, estimate = np.ones(data.p), np.zeros(data.p), np.full(shape, np.nan)
+    lower, upper = np.full(shape, -np.inf), np.full(shape, np.inf)
+    critical = [
+        -special.stdtrit(each.tests.freedom, (1 - level) / 2 / each.tests.errors.size / stretches)
+        for each in done
+    ]
+    seen: dict[int, list[tuple[int, int]]] = {}
+    for number, split in enumerate(done):
+        for place, column in enumerate(split.columns.tolist()):
+            seen.setdefault(column, []).append((number, place))
+    for column, places in seen.items():
+        screened[column] = len(places) / splits
+        centres = np.array([done[i].tests.estimates[j] for i, j in places])
+        errors = np.array([done[i].tests.errors[j] for i, j in places])
+        adjusted = np.array([done[i].family * done[i].tests.p_values[j] for i, j in places])
+        signed = shape[1] == 1 and data.group_roots[column] == 1
+        for side in (1,) if data.positive or not signed else (1, -1):
+            votes = np.sort(adjusted[(side * centres[:, 0] > 0) | (not signed)])[ranks[0] - 1 :]
+            p_value[column] = np.min(votes * stretches[: len(votes)], initial=p_value[column])
+        if np.isfinite(errors).any():
+            margins = np.array([critical[i] for i, _ in places])[..., None] * errors[:, None]
+            shrunk = np.array([done[i].tests.separated for i, _ in places])[:, None]
+            low, high = (side * _bound(side * centres, margins, shrunk, ranks) for side in (1, -1))
+            lower[column], upper[column] = np.minimum(low, high), np.maximum(low, high)
+            estimate[column] = np.median(centres[np.isfinite(errors[:, 0])], axis=0)
+    if data.positive:
+        lower, upper = np.maximum(lower, 0), np.maximum(upper, 0)
+    factor = np.where(data.usable, data.scaling.factor, 1)[:, None]
+    estimate = np.clip(estimate, lower, upper) * factor
+    return Inference(level, splits, p_value, lower * factor, upper * factor, estimate, screened)
+
+
+def _bound(centres: Floats, margins: Floats, shrunk: Mask, ranks: Integers) -> Floats:
+    """The highest value that, for some k in `ranks`, k splits put their lower bound above.
+
+    An estimate that was shrunk toward 0 sets no bound on the side away from 0.
+    """
+    bounds = np.where(shrunk & (centres < 0), -np.inf, centres)[:, None] - margins
+    reached = np.flatnonzero(ranks <= len(centres))
+    kth = np.sort(bounds, axis=0)[len(centres) - ranks[reached], reached]
+    return np.asarray(kth.max(axis=0, initial=-np.inf))

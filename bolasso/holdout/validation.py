@@ -1,0 +1,200 @@
+"""The whole selection, redone in each fold and scored on the rows that it did not see."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.certificate import describe_misses
+from bolasso.core.dataset import Dataset
+from bolasso.core.messages import Note, setting
+from bolasso.core.streams import FOLDS, Streams
+from bolasso.core.threads import single_threaded_blas
+from bolasso.engine.method import Method
+from bolasso.engine.resampling import Runner
+from bolasso.engine.solves import Selection, Solves
+from bolasso.errors import SettingError, listing
+from bolasso.fitting.folds import folds_of, group_numbers
+from bolasso.fitting.refit import Refit, refit
+from bolasso.fitting.scores import Scorer
+from bolasso.holdout.paths import is_learnable, plain_lasso
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_LACKING = {
+    "numbers": "too few rows",
+    "counts": "no count above 0",
+    "classes": "rows that lack a class",
+    "times": "no event",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Validation:
+    """How a selection does on held-out rows.
+
+    Attributes
+    ----------
+    metric : {"R2", "D2", "AUC", "concordance"}
+    score : float
+        That of the refit's held-out predictions, over all folds.
+    lasso_score, empty_score : float
+        The same for the plain Lasso, with alpha cross-validated inside each fold, and for the
+        model without penalized variables.
+    fold_scores, sizes : ndarray of shape (folds,)
+        The score in each fold, and the number of variables that it selected.
+    reselected : ndarray of shape (p,)
+        The share of the folds that select each of `names`.
+    fold : ndarray of shape (n,)
+        The fold in which each row was held out, or -1.
+    observed, predictions : ndarray of shape (n,)
+        The encoded response and its held-out prediction, or NaN. For classes that is a
+        probability, and with several the shape is (n, classes).
+    scheme : {"rows", "groups", "time"}
+        What the folds respect.
+    """
+
+    metric: str
+    score: float
+    lasso_score: float
+    empty_score: float
+    fold_scores: Floats
+    sizes: Integers
+    names: tuple[str, ...]
+    reselected: Floats
+    fold: Integers
+    observed: Floats
+    predictions: Floats
+    scheme: str
+    notes: tuple[Note, ...] = ()
+
+    def __repr__(self) -> str:
+        order = np.argsort(-self.reselected, kind="stable")[: np.count_nonzero(self.reselected)]
+        again = listing((f"{self.names[j]} ({self.reselected[j]:.0%})" for j in order), limit=12)
+        return f"{self.summary()}\nSelected in the folds: {again or 'nothing'}"
+
+    def summary(self) -> str:
+        kept = {"groups": " of whole groups", "time": " in time order"}.get(self.scheme, "")
+        ours, lasso, empty = (
+            "undefined" if np.isnan(score) else f"{round(score, 3) + 0.0:.3f}"
+            for score in (self.score, self.lasso_score, self.empty_score)
+        )
+        return (
+            f"{self.metric} {ours} on held-out rows, with the selection redone in each of "
+            f"{len(self.sizes)} folds{kept}. The plain Lasso gets {lasso}, and the empty model "
+            f"{empty}."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """The problem as some training rows alone would pose it."""
+
+    method: Method
+    data: Dataset
+    #: All the user's rows, in the encoding that the training rows gave.
+    X: Matrix
+    #: For each of its columns, the same variable among the user's, or -1.
+    variables: Integers
+
+    def predictor(self, fit: Refit, rows: Integers) -> Floats:
+        scaling, columns = self.data.scaling, fit.support
+        coef = (fit.coef.T * scaling.factor[columns]).T
+        level = fit.intercept - scaling.offset[columns] @ coef
+        return np.asarray(self.X[:, columns][rows] @ coef + level)
+
+
+def validation_of(
+    data: Dataset,
+    method: Method,
+    fold_on: Callable[[Integers], Fold],
+    names: tuple[str, ...],
+    offset: ArrayLike | None,
+    seed: int,
+    runner: Runner,
+) -> Validation:
+    """`fold_on` takes the user's numbers of the training rows, and `offset` is the user's."""
+    streams, cuts = Streams(seed, (FOLDS,)), cut_folds(data, method, seed)
+    etas = np.zeros((3, data.n, *np.shape(data.null_intercept)))
+    numbers, votes = np.full(data.n, -1), np.zeros(len(names) + 1)
+    sizes, certified = [], []
+    for number, (train, test) in enumerate(cuts):
+        with single_threaded_blas():
+            fold, found = _selected(fold_on, data.rows[train], number, seed, runner)
+            lasso = plain_lasso(fold.data, method.ordered, streams.child(number), runner)
+            fits = found.refit, lasso, refit(fold.data, fold.data.unpenalized)
+        etas[:, test] = [fold.predictor(fit, data.rows[test]) for fit in fits]
+        numbers[test] = number
+        votes[np.unique(fold.variables[found.refit.support])] += 1
+        sizes.append(found.refit.k)
+        certified.append(found.record.certified.ravel())
+    etas = data.offset_added(etas)
+
+    def scored(eta: Floats, rows: Any) -> float:
+        return Scorer.of(data, numbers).on(rows)(eta[rows])
+
+    def by_user_row(values: Any, blank: float) -> Any:
+        spread = np.full((data.n_given, *values.shape[1:]), blank)
+        spread[data.rows[numbers >= 0]] = values[numbers >= 0]
+        return spread
+
+    # An additive loss has had the offset taken off y.
+    shift = 0 if offset is None or data.offset is not None else np.asarray(offset, dtype=float)
+    missed = describe_misses(np.concatenate(certified), method.description["solver"])
+    score, lasso_score, empty_score = (scored(eta, numbers >= 0) for eta in etas)
+    return Validation(
+        metric=Scorer.of(data).name,
+        score=score,
+        lasso_score=lasso_score,
+        empty_score=empty_score,
+        fold_scores=np.array([scored(etas[0], test) for _, test in cuts]),
+        sizes=np.array(sizes),
+        names=names,
+        reselected=votes[:-1] / len(cuts),
+        fold=by_user_row(numbers, -1),
+        observed=by_user_row(data.y, np.nan) + shift,
+        predictions=by_user_row(data.loss.mean(etas[0]), np.nan) + shift,
+        scheme="time" if method.ordered else "rows" if data.groups is None else "groups",
+        notes=() if missed is None else (Note("In the folds, " + missed, "convergence"),),
+    )
+
+
+def cut_folds(data: Dataset, method: Method, seed: int) -> list[tuple[Integers, Integers]]:
+    """The training and the held-out rows of each fold, or why there cannot be so many."""
+    count, groups = method.validate, group_numbers(data)
+    units, kind = (data.n, "rows") if groups is None else (groups.max() + 1, "groups")
+    if method.ordered:
+        units, kind = data.n - 2, "rows after the first two"
+    if count > units:
+        raise SettingError(
+            f"validation in {count} folds needs as many {kind}, and there are {units}.",
+            ("validate",),
+        )
+    cuts = list(folds_of(data, count, method.ordered, Streams(seed, (FOLDS,))[0]))
+    if not all(is_learnable(data, train) for train, _ in cuts):
+        cause = _LACKING[data.loss.response]
+        if method.ordered and groups is not None:
+            cause += ": earlier rows of a held-out group do not count. Give time order or "
+            cause += setting("groups") + ", not both"
+        raise SettingError(
+            f"one of the {count} folds of the validation learns from " + cause + ".", ("validate",)
+        )
+    return [(train, test) for train, test in cuts if len(test)]
+
+
+def _selected(
+    fold_on: Callable[[Integers], Fold], rows: Integers, number: int, seed: int, runner: Runner
+) -> tuple[Fold, Selection]:
+    try:
+        fold = fold_on(rows)
+        solves = Solves(fold.method, fold.data, seed, runner)
+        found = solves.select(fold.method)
+    except SettingError as error:
+        message = f"in fold {number + 1} of the validation, " + str(error)
+        raise SettingError(message, error.keys) from None
+    return replace(fold, data=found.data), found

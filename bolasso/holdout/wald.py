@@ -1,0 +1,107 @@
+"""Wald tests of a model that was chosen on other rows, for any loss."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.core.arrays import Floats, Integers
+from bolasso.core.dataset import Dataset
+from bolasso.core.grouping import membership
+from bolasso.fitting.quadratic import Quadratic, quadratic
+from bolasso.fitting.refit import refit, smallest_deviance
+
+#: A direction in which columns of unit length have less curvature than this cannot be estimated.
+_FLAT = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Wald:
+    """Estimates on the standardized scale: (columns, coefficients as reported)."""
+
+    estimates: Floats
+    #: Infinite where the rows cannot tell a coefficient from the others.
+    errors: Floats
+    freedom: float
+    #: For each column, that of its group, over all outputs.
+    p_values: Floats
+    #: Whether the likelihood had no maximum, so that the estimates are too near 0.
+    separated: bool
+
+
+def wald_tests(data: Dataset, units: Integers, cost: float, blocks: Integers) -> Wald:
+    """Test the model on all the columns of `data`. Those of one block are tested together.
+
+    A variance is the larger of the model's and a sandwich over the independent `units`, which
+    allows for uneven noise, weights and dependence. The columns `cost` units their freedom.
+    """
+    data, columns, d = replace(data, positive=False), np.arange(data.p), data.loss.outputs
+    fit = refit(data, columns)
+    eta = data.predictor(fit)
+    model, residual = quadratic(data, columns, eta), data.loss.residual(data.y, eta, data.weights)
+    scale = np.outer(model.sizes, model.sizes)
+    values, vectors = np.linalg.eigh(model.hessian / scale)
+    known, flat = vectors[:, values > _FLAT], vectors[:, values <= _FLAT]
+    inverse, unknown = (known / values[values > _FLAT]) @ known.T / scale, flat @ flat.T
+    rank = known.shape[1] / d
+    sums = _score_sums(data, model, residual, units)
+    freedom = max(len(sums) - data.has_intercept - min(cost, rank), 1.0)
+    influence = sums @ inverse
+    covariances = (
+        inverse * _dispersion(data, eta, residual, rank),
+        influence.T @ influence * len(sums) / freedom,
+    )
+    # Of the solutions that fit equally well, this takes the shortest.
+    coef = fit.coef.ravel() - unknown @ (fit.coef.ravel() * model.sizes) / model.sizes
+    reporting = data.loss.reported(np.eye(d))
+    variances = (
+        np.einsum("ac,jajb,bc->jc", reporting, each.reshape(data.p, d, data.p, d), reporting)
+        for each in covariances
+    )
+    errors = np.sqrt(np.maximum(np.maximum(*variances), 0))
+    errors[(unknown.diagonal() > 1e-6).reshape(data.p, d).any(axis=1)] = np.inf
+    estimates = coef.reshape(data.p, d) @ reporting
+    p_values = _p_values((estimates[:, 0] / errors[:, 0]) ** 2, 1, freedom)
+    numbers, counts = np.unique_counts(blocks)
+    for block in numbers[d * counts > 1]:
+        inside = np.repeat(blocks == block, d)
+        own, size = np.ix_(inside, inside), round(np.sum(1 - unknown.diagonal()[inside]))
+        p_values[blocks == block] = 1
+        if 1 <= size <= freedom and abs(unknown[np.ix_(inside, ~inside)]).max(initial=0) < 1e-6:
+            part = (coef * model.sizes)[inside]
+            inverses = (np.linalg.pinv((each * scale)[own], 1e-9) for each in covariances)
+            distances = np.array([part @ inverse @ part for inverse in inverses])
+            p_values[blocks == block] = _p_values(distances.min(), size, freedom)
+    return Wald(estimates, errors, freedom, p_values, fit.separated)
+
+
+def _score_sums(data: Dataset, model: Quadratic, residual: Floats, units: Integers) -> Floats:
+    """Each unit's pull on each coefficient, with the intercept profiled out."""
+    members = sparse.csr_array(membership(np.unique(units, return_inverse=True)[1]).T)
+    pulls = residual.reshape(data.n, -1)
+    parts = [sparse.csr_array(members * pull) @ data.X for pull in pulls.T]
+    sums = np.stack([part.toarray() if sparse.issparse(part) else part for part in parts], axis=2)
+    means = model.means
+    if not data.loss.has_intercept:  # the loss ignores the columns' means, and so must this
+        means = np.reshape(data.X.T @ data.weights / data.n, (-1, 1))
+    return np.asarray(sums.reshape(len(sums), -1) - members @ pulls @ means.T)
+
+
+def _dispersion(data: Dataset, eta: Floats, residual: Floats, rank: float) -> float:
+    """The variance of a row's gradient over its curvature, as if it were the same for all."""
+    if data.loss.response in ("classes", "times"):
+        return 1.0
+    curvature = data.loss.information(data.y, eta, data.weights, np.ones((data.n, 1))).item()
+    squares = max(float(residual @ residual), smallest_deviance(data))
+    freedom = max(data.n - rank - data.has_intercept, 1)
+    return float(squares / max(curvature, 1e-300) * data.n / freedom)
+
+
+def _p_values(distances: Floats, size: int, freedom: float) -> Floats:
+    """By Hotelling's T-squared for `size` coefficients. For one, that is the t-test."""
+    from scipy import special
+
+    left = freedom - size + 1
+    return np.asarray(special.fdtrc(size, left, np.maximum(distances, 0) * left / freedom / size))
