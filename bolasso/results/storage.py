@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy import sparse
 
-from bolasso.base.loss import loss_named
+from bolasso.base.loss import Loss, loss_setting, stored_loss
 from bolasso.base.rule import Proposal
 from bolasso.base.solver import Solver
 from bolasso.core.arrays import Matrix, read_only
@@ -29,16 +29,19 @@ KIND, FORMAT = "bolasso result", 2
 
 #: The attributes that are stored as arrays, and those stored in the header, for each part.
 _ARRAYS = {
-    "data": ("X", "y", "weights", "alphas", "penalty_factor", "rows", "columns", "groups"),
+    "data": (
+        *("X", "y", "weights", "alphas", "penalty_factor", "rows", "columns", "groups"),
+        *("offset", "feature_groups"),
+    ),
     "scaling": ("offset", "factor"),
-    "record": ("coef", "intercept", "violation", "certified"),
+    "record": ("coef", "intercept", "violation", "certified", "by_output"),
     "choice": ("columns", "scores"),
     "proposal": ("supports", "frequencies"),
     "refit": ("support", "coef"),
     "result": ("flat",),
 }
 _VALUES = {
-    "data": ("fit_intercept", "l1_ratio", "n_given"),
+    "data": ("fit_intercept", "l1_ratio", "n_given", "has_offset", "positive"),
     "scaling": ("twins",),
     "choice": ("alpha_index", "thresholds"),
     "proposal": ("threshold", "final", "pruned", "facts"),
@@ -64,6 +67,7 @@ def save_result(result: Answer, path: Path) -> None:
         "bolasso": version("bolasso"),
         "labels": vars(result.labels) | {"notes": [note.plain() for note in result.labels.notes]},
         "notes": [note.plain() for note in result.notes],
+        "loss": loss_setting(cast("Loss", result.data.loss)),
         **{
             part: {key: getattr(parts[part], key) for key in keys} for part, keys in _VALUES.items()
         },
@@ -109,10 +113,10 @@ def _assembled(header: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]
         stored = {key: _restored(f"{part}.{key}", arrays) for key in _ARRAYS[part]}
         return {**stored, **_tuples(header.get(part, {})), **more}
 
-    loss = loss_named(header["result"]["settings"]["loss"])
+    loss = stored_loss(header.get("loss", header["result"]["settings"]["loss"]))
     scaling = Scaling(**fields("scaling"))
     data = Dataset(**fields("data", solver=resolve(Solver, "cd"), loss=loss, scaling=scaling))
-    labels = _tuples(header["labels"])
+    labels, level = _tuples(header["labels"]), header["refit"]["intercept"]
     proposal = Proposal(**fields("proposal"))
     if "evidence" in header:
         keys = (key for key in arrays if key.startswith("evidence."))
@@ -125,7 +129,7 @@ def _assembled(header: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]
         data=data,
         record=Record(**fields("record", alphas=data.alphas)),
         choice=Choice(**fields("choice", proposal=proposal)),
-        refit=Refit(**fields("refit")),
+        refit=Refit(**fields("refit", intercept=np.array(level) if np.ndim(level) else level)),
         notes=tuple(map(Note.of, header["notes"])),
     )
 
