@@ -42,6 +42,23 @@ _TABLE = (
     click.option(
         "--groups", metavar="COLUMN", help="The column that labels rows which belong together."
     ),
+    click.option(
+        "--event",
+        metavar="COLUMN",
+        help="The column that is 1 where the target is the time of an event, and 0 if censored.",
+    ),
+    click.option("--offset", metavar="COLUMN", help="A column to add to the linear predictor."),
+    click.option(
+        "--exposure",
+        metavar="COLUMN",
+        help="A column whose logarithm to add to the linear predictor, such as days at risk.",
+    ),
+    click.option(
+        "--pool-rare",
+        type=click.IntRange(min=2),
+        metavar="ROWS",
+        help="Pool a column's labels that have fewer rows than this.",
+    ),
     _columns("--categorical", "Read a column as categories."),
     _columns("--numeric", "Read a column as numbers; a word in it counts as missing."),
     click.option(
@@ -54,6 +71,15 @@ _TABLE = (
         multiple=True,
         metavar="TEXT",
         help="A cell value that means missing, such as -999. May be repeated.",
+    ),
+    click.option(
+        "--id", metavar="COLUMN", help="The column that names the rows. Default: detected."
+    ),
+    click.option(
+        "--transpose",
+        is_flag=True,
+        default=None,
+        help="The file has a row for each variable. Default: detected where names show it.",
     ),
     click.option("--response-file", metavar="FILE", help="A second file that holds the target."),
     click.option("--sheet", metavar="NAME", help="A workbook's sheet, or its number from 1."),

@@ -6,13 +6,13 @@ import numpy as np
 
 from bolasso.errors import InputError, listing
 from bolasso.tables.cells import Cells
-from bolasso.tables.encoding.indicators import build_design
 from bolasso.tables.encoding.leaks import warn_of_leaks
+from bolasso.tables.encoding.learning import learn
 from bolasso.tables.encoding.missing import answered_rows
-from bolasso.tables.encoding.predictors import choose_predictors
-from bolasso.tables.layout.columns import Columns, numeric_marks
+from bolasso.tables.layout.columns import Columns
+from bolasso.tables.layout.marks import blank_numeric_marks
 from bolasso.tables.layout.names import distinct
-from bolasso.tables.layout.response import Response, read_response
+from bolasso.tables.layout.response import Response, read_response, total_offset
 from bolasso.tables.layout.roles import Roles, assign
 from bolasso.tables.log import Log, counted
 from bolasso.tables.source import TableSource
@@ -28,36 +28,52 @@ def assemble(given: Cells, source: TableSource, log: Log) -> Table:
     cells = replace(given, names=distinct(given.names, log))
     roles = assign(cells, source)
     log.left_out([cells.names[column] for column in sorted(roles.drop)], "as asked")
-    _blank_marks(cells, source)
-    cells, response = _answered(cells, roles, source, log)
-    chosen = choose_predictors(Columns(cells, source), given.names, roles, log)
-    response, target = response.take(chosen.rows), cells.names[roles.target]
+    blank_numeric_marks(cells, source)
+    cells, response = _answered(_with_labels(cells, roles), roles, source, log)
+    learnt = learn(cells, given.names, roles, source, log)
+    response, target = response.take(learnt.rows), cells.names[roles.target]
     y, classes = response.coded(target, cells.origin)
-    design = build_design(chosen.cells, chosen.numeric, chosen.categories, log)
-    names = distinct(design.names, log)
-    warn_of_leaks(design.X, y, names, target, log)
-    if lost := sorted(roles.keep.difference(design.columns.tolist())):
+    encoding = replace(
+        learnt.encoding,
+        classes=classes if response.labels else None,
+        events=response.events,
+        units={**response.units, **learnt.encoding.units},
+    )
+    warn_of_leaks(learnt.X, y, encoding.names, target, log)
+    if lost := sorted(roles.keep.difference(learnt.columns.tolist())):
         log.warn(f"Constant or empty, and so not kept: {listing(cells.names[j] for j in lost)}.")
+    more = response.more
     return Table(
-        X=design.X,
+        X=learnt.X,
         y=y,
         target=target,
         classes=classes,
         values=None if response.labels else response.values,
-        names=tuple(names),
-        sources=tuple(cells.names[column] for column in design.columns.tolist()),
-        weights=response.weights,
-        groups=response.groups,
-        unpenalized=np.isin(design.columns, list(roles.keep)),
+        names=encoding.names,
+        sources=encoding.sources,
+        weights=more.get("weights"),
+        groups=more.get("groups"),
+        unpenalized=np.isin(learnt.columns, list(roles.keep)),
         n_read=given.n,
         notes=tuple(log.notes),
+        encoding=encoding,
+        unencoded=learnt.unencoded,
+        places=cells.places.take(learnt.rows),
+        event=more["event"] == 1 if "event" in more else None,
+        offset=total_offset(more),
+        exposure=more.get("exposure"),
     )
 
 
-def _blank_marks(cells: Cells, source: TableSource) -> None:
-    values = cells.stored
-    for mark in numeric_marks(source):
-        values[np.isinf(values) if np.isinf(mark) else values == mark] = np.nan
+def _with_labels(cells: Cells, roles: Roles) -> Cells:
+    """The cells, with the numbers that are labels as the file spells them."""
+    groups = {roles.single["groups"]} - cells.texts.keys() if "groups" in roles.single else set()
+    written = cells.as_written(sorted(roles.categorical | groups))
+    for column in groups - roles.categorical:
+        # The spelling sets the order in which groups are drawn: it counts only if it splits some.
+        if len(written.labelled(column).labels) == len((plain := cells.labelled(column)).labels):
+            written = replace(written, texts=written.texts | {column: plain})
+    return written
 
 
 def _answered(cells: Cells, roles: Roles, source: TableSource, log: Log) -> tuple[Cells, Response]:

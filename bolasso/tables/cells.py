@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,7 +15,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from bolasso.core.arrays import Floats, Integers, Mask, Matrix, read_only
+from bolasso.tables.places import Places
 from bolasso.tables.spelling import spelled
+
+#: How `Cells.reread` gives NA in quotes. Tidying a cell removes the mark.
+QUOTED_NA = "NA\u200b"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +65,9 @@ class Text:
     def cell(self, row: int) -> str:
         return self.labels[int(self.codes[row])]
 
+    def cells(self) -> list[str]:
+        return [self.labels[code] for code in self.codes.tolist()]
+
     def spread(self, per_label: Sequence[Any] | NDArray[Any]) -> NDArray[Any]:
         """One value for each row, from one for each label."""
         return np.asarray(per_label)[self.codes]
@@ -75,8 +83,15 @@ class Text:
         return Text(codes, [self.labels[code] for code in used.tolist()])
 
 
-def row_number(row: int) -> str:
-    return f"row {row + 1}"
+@dataclass(frozen=True, eq=False)
+class Guest:
+    """The columns from `start` on come from another table, which has these attributes."""
+
+    start: int
+    origin: str
+    places: Places
+    decimal: str | None
+    presumed: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +103,12 @@ class Cells:
     names: Sequence[str]
     #: (n, p) in column order, or csc. NaN where a value is missing, and all over a text column.
     numbers: Matrix
+    places: Places
     texts: dict[int, Text] = field(default_factory=dict)
     #: A wider matrix that starts with `numbers`, and in which the design can be laid out.
     room: Floats | None = None
-    #: Where a row is in the file, such as "line 12".
-    place: Callable[[int], str] = row_number
+    #: Reads columns of a text file again, with no cell taken for a number.
+    reread: Callable[[Sequence[int]], dict[int, Text]] | None = None
     #: The decimal mark of the numbers in `texts`, if the file has shown it.
     decimal: str | None = None
     #: The marks that may stand in 1.234 or 1,234, read the English way, if nothing shows one.
@@ -103,8 +119,16 @@ class Cells:
     categories: frozenset[int] = frozenset()
     #: The column that the format itself declares to be the target.
     target: int | None = None
-    #: Where a row of that column is, with its file, which can be a second one.
-    target_place: Callable[[int], str] | None = None
+    #: The column of identifiers, if the format or a join has shown it.
+    key: int | None = None
+    guests: tuple[Guest, ...] = ()
+    #: More about each row, as h5ad keeps it. Its columns are used only where they are named.
+    annotations: Cells | None = None
+    #: The names of the columns that the format leaves out if they are all 0.
+    implied: re.Pattern[str] | None = None
+    #: Whether labels stand in quotes that they do not need, and whether NA among them was blanked.
+    quotes_labels: bool = False
+    na_is_missing: bool = False
 
     @property
     def n(self) -> int:
@@ -138,6 +162,13 @@ class Cells:
         positions, rows = np.nonzero(test(part.T))
         return rows, columns[positions]
 
+    def put(self, column: int, values: Floats) -> None:
+        """Give a column of text its numbers. A sparse matrix stores each of its NaN."""
+        if sparse.issparse(matrix := self.numbers):
+            matrix.data[matrix.indptr[column] : matrix.indptr[column + 1]] = values
+        else:
+            matrix[:, column] = values
+
     def fill(self, column: int, value: float) -> None:
         """Put `value` in the place of each NaN in a column."""
         matrix = self.numbers
@@ -147,41 +178,87 @@ class Cells:
             values = matrix[:, column]
         values[np.isnan(values)] = value
 
-    def locate(self, row: int, column: int) -> str:
-        if column == self.target and self.target_place:
-            return self.target_place(row)
-        return f'{self.origin}, {self.place(row)}, column "{self.names[column]}"'
+    def labelled(self, column: int) -> Text:
+        return self.texts.get(column) or Text.of_numbers(self.values(column))
 
-    def take(self, wanted: Mask) -> Cells:
-        """The wanted rows, in their order."""
-        if wanted.all():
+    def as_written(self, columns: Sequence[int]) -> Cells:
+        """With these columns as text, if they came from text: as labels, 1.1 is not 1.10."""
+        columns = [column for column in columns if column not in self.texts]
+        if self.reread is None or not columns:
             return self
-        rows, place = np.flatnonzero(wanted), self.place
-        is_sparse = sparse.issparse(self.numbers)
+        texts = dict(self.texts)
+        for column, text in self.reread(columns).items():
+            gaps = np.isnan(self.values(column))
+            codes = np.where(gaps, len(text.labels), text.codes)
+            texts[column] = _as_labels(Text(codes, [*text.labels, ""]).take(np.arange(self.n)))
+        return replace(self, texts=texts)
+
+    def home(self, column: int) -> Cells | Guest:
+        return next((guest for guest in reversed(self.guests) if guest.start <= column), self)
+
+    def place(self, row: int) -> str:
+        return self.places.in_file(row)
+
+    def locate(self, row: int, column: int) -> str:
+        home = self.home(column)
+        noun = "variable" if home.places.unit == "column" else "column"
+        return f'{home.origin}, {home.places.in_file(row)}, {noun} "{self.names[column]}"'
+
+    def take(self, wanted: Mask | Integers) -> Cells:
+        """The rows that a mask picks, or those at some positions."""
+        rows: Any = np.flatnonzero(wanted) if wanted.dtype == bool else wanted
+        if np.array_equal(rows, np.arange(self.n)):
+            return self
+        is_sparse, reread = sparse.issparse(self.numbers), self.reread
         return replace(
             self,
             numbers=self.numbers[rows] if is_sparse else self.numbers.T.take(rows, axis=1).T,
             texts={column: text.take(rows) for column, text in self.texts.items()},
-            place=lambda row: place(int(rows[row])),
+            places=self.places.take(rows),
+            guests=tuple(replace(guest, places=guest.places.take(rows)) for guest in self.guests),
+            reread=reread and (lambda x: {j: text.take(rows) for j, text in reread(x).items()}),
+            annotations=self.annotations and self.annotations.take(rows),
             room=None,
-            target_place=None,
         )
 
-    def beside(self, other: Cells, column: int, name: str) -> Cells:
-        """These cells with a column of another as its last, which is the target by default."""
-        values = other.values(column)[:, None]
+    def beside(self, other: Cells, columns: Sequence[int]) -> Cells:
+        """These cells, followed by some columns of others that have the same rows."""
+        if not columns:
+            return self
+        values, start = np.column_stack([other.values(j) for j in columns]), len(self.names)
         if sparse.issparse(self.numbers):
             numbers = sparse.hstack([self.numbers, sparse.csc_array(values)], format="csc")
         else:
             numbers = np.vstack([self.numbers.T, values.T]).T
-        last = len(self.names)
-        texts = self.texts | ({last: other.texts[column]} if column in other.texts else {})
+        moved = dict(enumerate(columns, start))
+        ours, theirs = self.reread, other.reread
+
+        def reread(wanted: Sequence[int]) -> dict[int, Text]:
+            own = [j for j in wanted if j < start]
+            brought = sorted(moved[j] for j in wanted if j >= start)
+            found = theirs(brought) if theirs and brought else {}
+            texts = {j: found[moved[j]] for j in wanted if moved.get(j) in found}
+            return texts | (ours(own) if ours and own else {})
+
+        guest = Guest(start, other.origin, other.places, other.decimal, other.presumed)
         return replace(
             self,
-            names=[*self.names, name],
+            names=[*self.names, *(other.names[column] for column in columns)],
             numbers=numbers,
-            texts=texts,
+            texts=self.texts | {j: other.texts[k] for j, k in moved.items() if k in other.texts},
+            categories=self.categories | {j for j, k in moved.items() if k in other.categories},
+            guests=(*self.guests, guest),
+            reread=reread if ours or theirs else None,
             room=None,
-            target=last,
-            target_place=lambda row: f"{other.origin}, {other.place(row)}",
+            na_is_missing=self.na_is_missing or other.na_is_missing,
         )
+
+
+def _as_labels(text: Text) -> Text:
+    """Numbers as labels. If a program wrote them all as floats, 7.0 stands for 7."""
+    text = text.relabel(str.strip)
+    try:
+        floats = all(label == repr(float(label)) for label in filter(None, text.labels))
+    except ValueError:
+        return text
+    return text.relabel(lambda label: label.removesuffix(".0")) if floats else text

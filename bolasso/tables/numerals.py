@@ -9,6 +9,9 @@ import numpy as np
 
 from bolasso.core.arrays import Floats
 
+#: Larger integers lose digits as floats, so they are kept as text: they may be labels.
+LARGEST_EXACT = 2**53
+
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[¢-¥\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CNY|INR)"
 _PARTS = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<currency>{_CURRENCY})? ?(?P<inner>-?)"
@@ -99,12 +102,17 @@ def proven_decimal(numerals: Iterable[Numeral | None]) -> str | None:
     return max(".,", key=told.__getitem__) if told else None
 
 
-def parse_column(labels: Sequence[str]) -> list[Numeral | None]:
-    """The numbers among a column's distinct labels. One in another unit than the rest is none."""
+def parse_column(labels: Sequence[str], expected: str = "") -> list[Numeral | None]:
+    """The numbers among a column's distinct labels. One in another unit than the rest is none.
+
+    A unit counts if most labels have it, or if it is `expected`.
+    """
     numerals = [parse(label) for label in labels]
     units = Counter(numeral.unit for numeral in numerals if numeral)
     usual = [unit for unit, _ in units.most_common()]
-    if usual and not _is_sign(usual[0]) and units[usual[0]] < max(3, 0.8 * len(labels)):
+    if expected and expected in usual:
+        usual = [expected, *(unit for unit in usual if unit != expected)]
+    elif usual and not _is_sign(usual[0]) and units[usual[0]] < max(3, 0.8 * len(labels)):
         usual = [""]  # "1st" and "2Story" are labels
     allowed = set(usual[:1])
     if len(usual) > 1 and "" in usual[:2] and _is_currency(usual[0] + usual[1]):

@@ -1,23 +1,33 @@
 """The way into the reader: from a source, or from a pandas frame, to a Table."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bolasso.errors import InputError, SelectionWarning, SettingError, listing
+from bolasso.core.arrays import Integers
+from bolasso.errors import InputError, SelectionWarning, SettingError
 from bolasso.tables.assembly import assemble
 from bolasso.tables.cells import Cells
+from bolasso.tables.encoding.applying import NewRows
+from bolasso.tables.encoding.fitted import Encoding
 from bolasso.tables.formats.detection import read_cells
 from bolasso.tables.formats.frames import frame_cells
 from bolasso.tables.formats.unpacking import Bytes, load
+from bolasso.tables.layout.joining import bring, join
+from bolasso.tables.layout.keys import first_row_names_samples
 from bolasso.tables.layout.margins import trim
-from bolasso.tables.layout.names import Finder, distinct
-from bolasso.tables.log import Log, counted, option
+from bolasso.tables.layout.marks import blank_na
+from bolasso.tables.layout.turning import are_rows, turn
+from bolasso.tables.log import Log
 from bolasso.tables.source import TableSource, source_of
 from bolasso.tables.table import Table
+
+_FIRST_FILE_ONLY = {"sheet": None, "separator": None, "header": None, "transpose": False}
 
 
 def read_table(path: str | PathLike[str], target: str | int | None = None, **options: Any) -> Table:
@@ -51,16 +61,29 @@ def read_source(source: TableSource, folder: Path, content: bytes | None = None)
     Relative paths start at `folder`. `content`, if given, stands for the bytes of `source.file`;
     the caller reads standard input.
     """
-    origin, log = "standard input" if source.file == "-" else source.file, Log()
-    try:
-        cells = trim(read_cells(_bytes(source, folder, content), origin, source, log), log)
-        if source.response_file is not None:
-            cells = _with_response(cells, source.response_file, source, folder, log)
-        return assemble(cells, source, log)
-    except MemoryError:
-        raise InputError(
-            f"{origin} does not fit in memory. Keep only the rows and columns that you need."
-        ) from None
+    with _fitting_memory(source):
+        return assemble(_laid_out(source, folder, content, log := Log()), source, log)
+
+
+def read_new(
+    source: TableSource, encoding: Encoding, variables: Integers, content: bytes | None = None
+) -> NewRows:
+    """Read rows from which to predict with these variables. `source` tells how it is written."""
+    needed = list(dict.fromkeys(encoding.sources[j] for j in variables))
+    own = {"missing_marks": [*encoding.missing_marks, *source.missing_marks]}
+    wanted = {
+        "categorical": [name for name in needed if name in encoding.factors],
+        "numeric": [name for name in needed if name not in encoding.factors],
+        "drop": list(encoding.identifiers),
+        **{role: name for role, name in encoding.roles.items() if role != "id"},
+    }
+    source, log = source.model_copy(update=own | wanted), Log()
+    with _fitting_memory(source):
+        cells = _laid_out(source, Path(), content, log, encoding)
+        if not source.transpose and are_rows(needed, cells):
+            log.info(f"Turned {cells.origin}: its first column holds the variables' names.")
+            cells = turn(cells, encoding.roles.get("id", "id"), log)
+        return NewRows(cells, encoding, source, log)
 
 
 def from_frame(frame: pd.DataFrame, source: TableSource) -> Table:
@@ -76,38 +99,52 @@ def _bytes(source: TableSource, folder: Path, content: bytes | None) -> Bytes:
     return load(folder, source.file, "file")
 
 
-def _with_response(cells: Cells, file: str, source: TableSource, folder: Path, log: Log) -> Cells:
-    """The cells, with the target from a second file as its last column."""
-    options = source.model_copy(update=dict.fromkeys(("sheet", "separator", "header")))
-    data = load(folder, file, "response_file")
-    other = trim(read_cells(data, file, options, own := Log()), own)
+@contextmanager
+def _fitting_memory(source: TableSource) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            f"{_origin(source)} does not fit in memory. "
+            "Keep only the rows and columns that you need."
+        ) from None
+
+
+def _origin(source: TableSource) -> str:
+    return "standard input" if source.file == "-" else source.file
+
+
+def _laid_out(
+    source: TableSource,
+    folder: Path,
+    content: bytes | None,
+    log: Log,
+    earlier: Encoding | None = None,
+) -> Cells:
+    """The cells of the source's files, with a row for each observation."""
+    data, file, strict = _bytes(source, folder, content), source.response_file, earlier is None
+    cells = _trimmed(data, _origin(source), source, log, earlier)
+    if file is None:
+        if cells.annotations:
+            return bring(cells, cells.annotations, source, log, strict)
+        key = source.id or (earlier and earlier.roles.get("id")) or "id"
+        return turn(cells, key, log) if source.transpose else cells
+    options = source.model_copy(update=_FIRST_FILE_ONLY)
+    other = _trimmed(load(folder, file, "response_file"), file, options, own := Log(), earlier)
+    if source.header is None and first_row_names_samples(cells, other):
+        headed = source.model_copy(update={"header": int(cells.places.lines[0])})
+        log.notes.clear()
+        cells = _trimmed(data, _origin(source), headed, log, earlier)
     log.notes += [note for note in own.notes if note.level == "warning"]
-    if other.numbers.shape == (1, cells.n) and not other.texts:
-        other = Cells(file, [""], other.numbers.T)
-    if other.n != cells.n:
-        turned = " Its rows and columns may be swapped." * (other.n == len(cells.names))
-        raise SettingError(
-            f"{file} has {counted(other.n, 'row')}, but {cells.origin} has {cells.n:,}.{turned} "
-            "Give one value of the target for each row.",
-            ("response_file",),
-        )
-    column = _response_column(other, source.target)
-    name = other.names[column] or (source.target if len(other.names) == 1 else None) or "y"
-    log.info(f"Took the target from {file}, matching its rows by their order.")
-    return cells.beside(other, column, name)
+    if cells.annotations:
+        cells = bring(cells, cells.annotations, options, log, strict=False)
+    return join(cells, other, source, log, strict)
 
 
-def _response_column(cells: Cells, target: str | None) -> int:
-    names = distinct(cells.names, Log())
-    if len(names) == 1 or (
-        target is None and len(names) == 2 and cells.names[1] > cells.names[0] == ""
-    ):
-        return len(names) - 1
-    if target is None:
-        raise SettingError(
-            f"{cells.origin} has several columns: {listing(names)}. Set "
-            + option("target")
-            + " to one.",
-            ("target",),
-        )
-    return Finder(names, cells.origin).one(target, ("target",))
+def _trimmed(
+    data: Bytes, origin: str, source: TableSource, log: Log, earlier: Encoding | None
+) -> Cells:
+    cells = trim(read_cells(data, origin, source, log), log)
+    if earlier is not None and not earlier.na_is_missing:
+        return cells
+    return blank_na(cells, log, known=earlier is not None)

@@ -11,6 +11,12 @@ from bolasso.core.messages import setting
 from bolasso.errors import SettingError, suggestion
 
 _SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "space": " ", "tab": "\t", "\\t": "\t"}
+#: The options that name one column, and those that name several.
+SINGLE = ("target", "weights", "groups", "event", "offset", "exposure", "id")
+SEVERAL = ("drop", "keep", "categorical", "numeric")
+
+#: The way to a value among the options.
+Keys = tuple[str | int, ...]
 
 
 class TableSource(BaseModel):
@@ -34,8 +40,25 @@ class TableSource(BaseModel):
     groups: str | None = Field(
         default=None, description="The column that labels rows which belong together."
     )
+    event: str | None = Field(
+        default=None,
+        description="The column that is 1 where the target is the time of an event, and 0 where "
+        "it is censored.",
+    )
+    offset: str | None = Field(
+        default=None, description="A column that is added to the linear predictor."
+    )
+    exposure: str | None = Field(
+        default=None, description="A column whose logarithm is added to the linear predictor."
+    )
+    id: str | None = Field(
+        default=None, description="The column that names the rows. Detected by default."
+    )
+    transpose: bool = Field(
+        default=False, description="The file has a row for each variable, not for each observation."
+    )
     response_file: str | None = Field(
-        default=None, description="A second file that holds the target, one value per row."
+        default=None, description="A second file that holds the target, joined on identifiers."
     )
     sheet: str | None = Field(
         default=None, description="The sheet of a workbook: its name, or its number from 1."
@@ -68,6 +91,16 @@ class TableSource(BaseModel):
     numeric: list[str] = Field(
         default=[], description="Columns to read as numbers; a word in them counts as missing."
     )
+    pool_rare: int | None = Field(
+        default=None, ge=2, description="Pool a column's labels that have fewer rows than this."
+    )
+
+    @property
+    def named(self) -> list[tuple[Keys, str]]:
+        """Each column that an option names."""
+        single = [((key,), name) for key in SINGLE if (name := getattr(self, key)) is not None]
+        several = [((key, i), name) for key in SEVERAL for i, name in enumerate(getattr(self, key))]
+        return [*single, *several]
 
     @field_validator("separator")
     @classmethod

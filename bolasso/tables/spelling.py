@@ -10,6 +10,10 @@ MARKS = frozenset(
 )
 #: These mean "missing" among numbers. Among labels they can be a category.
 MARKS_AMONG_NUMBERS = MARKS | {"na", "none", "missing", "..", "-", "--", "\u2013", "\u2014"}
+#: What a workbook's formula is read as, if no value was saved with it.
+UNCALCULATED = "#UNCALCULATED"
+#: The words that stand for 0 and 1.
+TRUTHS = {"false": 0.0, "true": 1.0, "no": 0.0, "yes": 1.0}
 
 _MONTH = (
     r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"

@@ -7,18 +7,21 @@ from numpy.typing import NDArray
 
 from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.core.messages import Note
+from bolasso.tables.encoding.fitted import Encoding
+from bolasso.tables.encoding.learning import Unencoded
+from bolasso.tables.places import Places
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """A finite design and its response, with an account of what was done to get them."""
 
     X: Matrix
-    #: The response. A two-valued one is coded 0 and 1, in the order of `classes`.
+    #: The response. Classes are coded 0, 1, ..., in the order of `classes`.
     y: Floats
     target: str
-    #: The two labels, sorted, if the target has exactly two values.
-    classes: tuple[str, str] | None
+    #: The sorted labels, if the target is text or has exactly two values.
+    classes: tuple[str, ...] | None
     #: The target's own numbers, if it is numeric.
     values: Floats | None
     #: The distinct names of the columns of X. An indicator is named like "League=N".
@@ -31,3 +34,18 @@ class Table:
     #: The rows of data in the file, used or not.
     n_read: int
     notes: tuple[Note, ...]
+    #: What encodes new rows in the same way.
+    encoding: Encoding
+    unencoded: Unencoded
+    #: Where each row is in the file.
+    places: Places
+    #: Whether each y is the time of an event, and not censored.
+    event: Mask | None = None
+    #: What is added to the linear predictor: the offset, plus the logarithm of the exposure.
+    offset: Floats | None = None
+    exposure: Floats | None = None
+
+    def __repr__(self) -> str:
+        n, p = self.X.shape
+        head = f'Table of {n:,} rows and {p:,} variables, with the target "{self.target}"'
+        return "\n".join([head, *(f"Note: {note}" for note in self.notes)])

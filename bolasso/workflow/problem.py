@@ -49,9 +49,25 @@ class Problem:
                 f"{len(np.unique(table.y))}.",
                 ("loss",),
             )
+        if table.event is not None or table.offset is not None:
+            raise SettingError(f'the loss "{loss}" takes no event and no offset.', ("loss",))
+        if table.classes and len(table.classes) > 2:
+            raise SettingError(
+                f'the loss "{loss}" cannot model the {len(table.classes)} classes of '
+                f'"{table.target}".',
+                ("loss",),
+            )
         classes = table.classes if loss == "logistic" else None
         y = table.y if classes or table.values is None else table.values
-        labels = Labels(table.names, table.sources, table.target, classes, table.notes)
+        labels = Labels(
+            table.names,
+            table.sources,
+            table.target,
+            classes,
+            table.notes,
+            table.encoding,
+            table.places,
+        )
         return cls(table.X, y, labels, table.weights, table.groups)
 
     def dataset(self, method: Method) -> Dataset:

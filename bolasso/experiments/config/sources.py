@@ -118,7 +118,8 @@ def _fingerprint(table: Table) -> str:
     groups = None if table.groups is None else table.groups.tolist()
     labels = [table.names, table.sources, table.target, table.classes, groups]
     digest = hashlib.sha256(json.dumps(labels, default=str).encode())
-    for array in (*design, table.y, table.values, table.weights, table.unpenalized):
+    more = [array for array in (table.event, table.offset) if array is not None]
+    for array in (*design, table.y, table.values, table.weights, table.unpenalized, *more):
         digest.update(b"-" if array is None else np.ascontiguousarray(array).data)
     return digest.hexdigest()
 

@@ -9,14 +9,16 @@ from scipy import sparse
 
 from bolasso.core.arrays import Integers, Mask, Matrix
 from bolasso.core.messages import setting
-from bolasso.errors import listing
+from bolasso.errors import InputError, listing
 from bolasso.tables import limits
 from bolasso.tables.cells import Cells, Text
+from bolasso.tables.encoding.fitted import MISSING_LEVEL
 from bolasso.tables.log import Log, counted, option, quoted
 from bolasso.tables.spelling import folded, is_mark
 
-MISSING_LEVEL = "(missing)"
 _MANY_LEVELS = 50
+#: Among fewer rows, a label in one of them is not rare.
+_MANY_ROWS = 20
 
 #: The rows and the columns of some cells.
 _Positions: TypeAlias = tuple[Integers, Integers]
@@ -44,6 +46,8 @@ class Design:
     names: list[str]
     #: The cells' column behind each column of X.
     columns: Integers
+    #: The labels of each column of categories, with the baseline first.
+    levels: dict[int, tuple[str, ...]]
 
 
 def build_design(cells: Cells, numeric: Integers, categories: dict[int, Text], log: Log) -> Design:
@@ -52,6 +56,8 @@ def build_design(cells: Cells, numeric: Integers, categories: dict[int, Text], l
     widths = np.zeros(len(cells.names), dtype=int)
     widths[numeric] = 1
     widths[list(levels)] = [len(codes) - 1 for codes in levels.values()]
+    if not widths.any():
+        raise InputError("No predictor is left after pooling. Lower " + option("pool_rare") + ".")
     columns = np.repeat(np.arange(len(widths)), widths)
     names = [cells.names[column] for column in columns.tolist()]
     starts = np.cumsum(widths) - widths
@@ -63,7 +69,8 @@ def build_design(cells: Cells, numeric: Integers, categories: dict[int, Text], l
     lay_out = _sparse if sparse.issparse(cells.numbers) else _dense
     X = lay_out(cells, columns, np.isin(columns, numeric), coded)
     _report(cells, categories, levels, log)
-    return Design(X, names, columns)
+    labels = {j: tuple(categories[j].labels[code] for code in levels[j]) for j in levels}
+    return Design(X, names, columns, labels)
 
 
 def _levels(text: Text) -> list[int]:
@@ -146,6 +153,18 @@ def _warn_of_levels(named: dict[str, Text], log: Log) -> None:
         log.warn(
             f"Columns with many categories: {listing(many)}. If one only names rows or groups, "
             "add it to " + option("drop") + " or " + setting("groups") + "."
+        )
+    lone = [
+        f"{name}={label or MISSING_LEVEL}"
+        for name, text in named.items()
+        if len(text.codes) >= _MANY_ROWS
+        for label in text.where(text.counts == 1)
+    ]
+    if lone:
+        log.warn(
+            f"Found {counted(len(lone), 'rare label')}, seen in one row only: {listing(lone)}. "
+            "Such a label fits its row exactly, and can be selected for that alone. Pool the rare "
+            "labels with " + setting("pool_rare", 5) + "."
         )
     if alike := [f"{name} ({pair})" for name, text in named.items() if (pair := _alike(text))]:
         log.warn(

@@ -27,6 +27,7 @@ class Kinds:
 
     categories: dict[int, Text] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
+    identifiers: list[int] = field(default_factory=list)
 
 
 def sort_columns(columns: Columns, roles: Roles, log: Log) -> Kinds:
@@ -35,13 +36,13 @@ def sort_columns(columns: Columns, roles: Roles, log: Log) -> Kinds:
     aside, vouched = roles.set_aside, roles.vouched
     for column in sorted((cells.texts.keys() | roles.categorical) - aside):
         if column in roles.numeric:
-            cells.numbers[:, column] = _forced(columns, column)
+            cells.put(column, _forced(columns, column))
         elif column in roles.categorical or column in cells.categories:
             kinds.categories[column] = columns.labels(column)
         elif column not in vouched and (reason := _at_a_glance(cells.texts[column])):
             kinds.left_out[column] = reason
         elif not (reading := columns.read(column)).is_word.any() and _is_numeric(reading):
-            cells.numbers[:, column] = columns.accept(column, reading)
+            cells.put(column, columns.accept(column, reading))
         else:
             if reading.mostly_numbers:
                 mixed.append(_check_mixture(columns, column, reading))
@@ -56,6 +57,8 @@ def sort_columns(columns: Columns, roles: Roles, log: Log) -> Kinds:
         )
     for reason in (_IDENTIFIERS, _DATES):
         log.left_out([cells.names[j] for j, why in kinds.left_out.items() if why == reason], reason)
+    texts = {j: cells.texts[j] for j, why in kinds.left_out.items() if why == _IDENTIFIERS}
+    kinds.identifiers += [j for j, text in texts.items() if len(text.labels) == cells.n][:1]
     return kinds
 
 

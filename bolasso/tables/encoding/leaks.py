@@ -1,5 +1,7 @@
 """Warning of predictors that all but equal the target."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
@@ -15,7 +17,7 @@ _FEWEST_ROWS = 8
 _SCREEN = 100
 
 
-def warn_of_leaks(X: Matrix, y: Floats, names: list[str], target: str, log: Log) -> None:
+def warn_of_leaks(X: Matrix, y: Floats, names: Sequence[str], target: str, log: Log) -> None:
     if len(y) < _FEWEST_ROWS:
         return
     if sparse.issparse(X):
@@ -34,7 +36,7 @@ def warn_of_leaks(X: Matrix, y: Floats, names: list[str], target: str, log: Log)
     if len(suspects):
         log.warn(
             f'All but equal to the target "{target}", up to sign and units: '
-            f"{listing(names[column] for column in suspects)}. A column that was derived from the "
+            f"{listing(names[j] for j in suspects.tolist())}. A column that was derived from the "
             "target hides the real predictors: add it to " + option("drop") + "."
         )
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bolasso.core.arrays import Integers, Mask
+from bolasso.core.arrays import Floats, Integers, Mask
 from bolasso.core.messages import setting
 from bolasso.errors import InputError, listing
 from bolasso.tables.cells import Cells, Text
@@ -12,14 +12,13 @@ from bolasso.tables.log import Log, counted, option
 
 
 def answered_rows(cells: Cells, response: Response, roles: Roles, strict: bool, log: Log) -> Mask:
-    """The rows that have a target, and a weight and a group if those are asked for."""
+    """The rows that have a target, and each of its companions that is asked for."""
     wanted = np.ones(cells.n, dtype=bool)
-    columns = {"target": roles.target, "weight": roles.weights, "group": roles.groups}
     for role, gaps in response.gaps().items():
-        column = columns[role] or 0
+        column = roles.single[role]
         if strict and gaps.any():
             raise _refusal(cells, int(gaps.argmax()), column)
-        reason = f'whose {role} "{cells.names[column]}" is missing'
+        reason = f'whose {role.removesuffix("s")} "{cells.names[column]}" is missing'
         wanted = _without(wanted, gaps, reason, cells.origin, log)
     return wanted
 
@@ -48,6 +47,14 @@ def _refusal(cells: Cells, row: int, column: int) -> InputError:
         + option("missing")
         + ' to "fill" or "drop".'
     )
+
+
+def median(values: Floats) -> Floats:
+    """Along the first axis. Unlike numpy's, it partitions once, and huge values cannot overflow."""
+    half = len(values) // 2
+    parts = np.partition(values, half, axis=0)
+    lower = parts[half] if len(values) % 2 else parts[:half].max(axis=0)
+    return np.asarray(lower / 2 + parts[half] / 2)
 
 
 class Gaps:
@@ -96,8 +103,7 @@ class Gaps:
         cells, columns = self.cells, np.flatnonzero(numeric & (self.counts > 0))
         for column in columns.tolist():
             values = cells.values(column)
-            halves = values[~np.isnan(values)] / 2  # the mean of two huge values would overflow
-            cells.fill(column, 2 * float(np.median(halves)))
+            cells.fill(column, float(median(values[~np.isnan(values)])))
         if len(columns):
             worst = columns[np.argsort(-self.counts[columns], kind="stable")]
             rows = len(np.unique(self.rows[numeric[self.columns]]))

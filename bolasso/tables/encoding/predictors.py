@@ -9,10 +9,10 @@ from bolasso.core.arrays import Integers, Mask
 from bolasso.core.messages import joined
 from bolasso.errors import InputError
 from bolasso.tables.cells import Cells, Text
-from bolasso.tables.encoding.identifiers import find_identifiers
 from bolasso.tables.encoding.kinds import sort_columns
 from bolasso.tables.encoding.missing import Gaps
 from bolasso.tables.layout.columns import Columns
+from bolasso.tables.layout.identifiers import find_identifiers, note_dates
 from bolasso.tables.layout.roles import Roles
 from bolasso.tables.log import Log, option
 
@@ -25,6 +25,10 @@ class Predictors:
     rows: Mask
     numeric: Integers
     categories: dict[int, Text]
+    #: The columns that were left out because they name the rows.
+    identifiers: list[int]
+    #: The rows and the columns of the missing numbers that stay.
+    filled: tuple[Integers, Integers]
 
 
 def choose_predictors(columns: Columns, given: Sequence[str], roles: Roles, log: Log) -> Predictors:
@@ -43,7 +47,11 @@ def choose_predictors(columns: Columns, given: Sequence[str], roles: Roles, log:
     numeric[list(gaps.hopeless(roles.vouched, log))] = False
     open_to_doubt = numeric & (low != high)
     open_to_doubt[list(roles.vouched)] = False
-    numeric[find_identifiers(cells, given, open_to_doubt, log)] = False
+    if roles.guessing:
+        identifiers, dates = find_identifiers(cells, given, open_to_doubt, log)
+        numeric[identifiers + dates] = open_to_doubt[identifiers + dates] = False
+        note_dates(cells, open_to_doubt, low, high, log)
+        kinds.identifiers.extend(identifiers)
     rows = np.ones(cells.n, dtype=bool)
     if policy == "drop":
         rows = gaps.complete_rows(numeric, log)
@@ -55,7 +63,10 @@ def choose_predictors(columns: Columns, given: Sequence[str], roles: Roles, log:
         categories = {j: text.take(np.flatnonzero(rows)) for j, text in categories.items()}
     if len(irregular) or not rows.all():
         low, high = cells.extremes()
-    return _varying(cells, rows, numeric, low == high, categories, log)
+    varying = _varying(cells, numeric, low == high, categories, log)
+    stay = rows[gaps.rows] & numeric[gaps.columns]
+    filled = gaps.rows[stay], gaps.columns[stay]
+    return Predictors(cells, rows, *varying, sorted(kinds.identifiers), filled)
 
 
 def _refuse_infinity(cells: Cells, suspects: Integers) -> None:
@@ -68,8 +79,8 @@ def _refuse_infinity(cells: Cells, suspects: Integers) -> None:
 
 
 def _varying(
-    cells: Cells, rows: Mask, numeric: Mask, flat: Mask, categories: dict[int, Text], log: Log
-) -> Predictors:
+    cells: Cells, numeric: Mask, flat: Mask, categories: dict[int, Text], log: Log
+) -> tuple[Integers, dict[int, Text]]:
     varying = {column: text for column, text in categories.items() if len(text.labels) > 1}
     constant = sorted([*np.flatnonzero(numeric & flat), *categories.keys() - varying.keys()])
     log.left_out([cells.names[column] for column in constant], "with one constant value")
@@ -79,4 +90,4 @@ def _varying(
             f"{cells.origin} has no column to use as a predictor. "
             + (reasons or "If it should have more columns, set " + option("separator") + ".")
         )
-    return Predictors(cells, rows, np.flatnonzero(numeric & ~flat), varying)
+    return np.flatnonzero(numeric & ~flat), varying

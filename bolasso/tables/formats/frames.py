@@ -8,6 +8,7 @@ import pandas as pd
 from bolasso.tables import limits
 from bolasso.tables.cells import Cells, Text
 from bolasso.tables.formats.libraries import damage, load_extra
+from bolasso.tables.places import Places
 from bolasso.tables.spelling import spelled, tidy
 
 
@@ -36,7 +37,15 @@ def frame_cells(frame: pd.DataFrame, origin: str) -> Cells:
     categories = frozenset(
         column for column in texts if isinstance(frame.dtypes.iloc[column], pd.CategoricalDtype)
     )
-    return Cells(origin, names, numbers, texts, decimal=".", categories=categories)
+    return Cells(
+        origin,
+        names,
+        numbers,
+        Places.counting(len(frame)),
+        texts,
+        decimal=".",
+        categories=categories,
+    )
 
 
 def _text(column: pd.Series) -> Text:

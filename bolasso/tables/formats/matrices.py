@@ -1,5 +1,6 @@
 """Reading npy, npz and Matrix Market files into Cells. Nothing is ever unpickled."""
 
+from dataclasses import replace
 from io import BytesIO
 from math import prod
 from typing import Any
@@ -15,6 +16,8 @@ from bolasso.tables.cells import Cells
 from bolasso.tables.formats.frames import frame_cells
 from bolasso.tables.formats.libraries import damage
 from bolasso.tables.formats.text.charsets import refuse_binary
+from bolasso.tables.numerals import LARGEST_EXACT
+from bolasso.tables.places import Places
 
 
 def read_npy(data: bytes, origin: str) -> Cells:
@@ -78,16 +81,20 @@ def _cells(matrix: Any, origin: str) -> Cells:
             "Save real numbers, with one row per observation."
         )
     if sparse.issparse(matrix):
-        return Cells(origin, [""] * matrix.shape[1], _canonical(matrix))
+        return Cells(
+            origin, [""] * matrix.shape[1], canonical(matrix), Places.counting(matrix.shape[0])
+        )
     matrix = matrix[:, None] if matrix.ndim == 1 else matrix
     n, p = matrix.shape
     limits.check_shape(n, p, origin)
     if matrix.dtype.kind in "US":
         return frame_cells(pd.DataFrame(matrix.astype(str), columns=[""] * p), origin)
-    return Cells(origin, [""] * p, np.asfortranarray(matrix, dtype=float))
+    if matrix.dtype.kind in "iu" and matrix.size and matrix.max() >= LARGEST_EXACT:
+        return frame_cells(pd.DataFrame(matrix, columns=[""] * p), origin)
+    return Cells(origin, [""] * p, np.asfortranarray(matrix, dtype=float), Places.counting(n))
 
 
-def _canonical(matrix: Any) -> Any:
+def canonical(matrix: Any) -> Any:
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)  # an index out of range would crash the conversion
     matrix = sparse.csc_array(matrix, dtype=float)
@@ -102,4 +109,4 @@ def _joined(design: Cells, y: Any) -> Cells:
             f"{design.origin}: y has shape {y.shape}, but X has {design.n:,} rows. "
             "Save one value of y for each row."
         )
-    return design.beside(response, 0, "y")
+    return replace(design.beside(replace(response, names=["y"]), [0]), target=len(design.names))

@@ -1,7 +1,6 @@
 """Reading one column of the cells as numbers or as labels."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,9 +11,7 @@ from bolasso.tables.cells import Cells, Text
 from bolasso.tables.log import Log, counted, option, quoted
 from bolasso.tables.numerals import Numeral
 from bolasso.tables.source import TableSource
-from bolasso.tables.spelling import MARKS, is_mark, tidy
-
-_ANSWERS = ("true", "false", "yes", "no")
+from bolasso.tables.spelling import MARKS, TRUTHS, UNCALCULATED, is_mark, tidy
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +25,7 @@ class Reading:
     is_word: Mask
     #: A cell that shows how thousands separators and decimal commas were read.
     example: str
+    unit: str
 
     @property
     def words(self) -> Mask:
@@ -48,49 +46,69 @@ class Columns:
         self.marks = {tidy(mark) for mark in source.missing_marks}
         self._converted: list[str] = []
         self._blanked: dict[str, int] = {}
+        self._decimals: dict[str, str | None] = {}
+        #: The sign or unit of each column that was accepted with one.
+        self.units: dict[int, str] = {}
 
     def labels(self, column: int) -> Text:
         """The column's tidy labels, with the empty one for every missing value."""
         if column not in self.cells.texts:
             return Text.of_numbers(self.cells.values(column))
         text = self.cells.texts[column].relabel(self._label)
+        if UNCALCULATED in text.labels:
+            raise self._uncalculated(column, text)
+        if "NA" in text.labels and all(x.isdecimal() or x in ("", "NA") for x in text.labels):
+            text = text.relabel(lambda label: "" if label == "NA" else label)
         spellings = {label.lower(): label for label in sorted(text.labels, reverse=True)}
         if len(spellings) == len(text.labels):
             return text
-        return text.relabel(lambda x: spellings[x.lower()] if x.lower() in _ANSWERS else x)
+        return text.relabel(lambda x: spellings[x.lower()] if x.lower() in TRUTHS else x)
+
+    def _uncalculated(self, column: int, text: Text) -> InputError:
+        rows = np.flatnonzero(text.codes == text.labels.index(UNCALCULATED))
+        return InputError(
+            f"{self.cells.locate(int(rows[0]), column)}: the formula was never calculated, so the "
+            f"file holds no value for it ({counted(len(rows), 'cell')}). Open the workbook in a "
+            "spreadsheet program and save it, or add the column to " + option("drop") + "."
+        )
 
     def _label(self, cell: str) -> str:
         label = tidy(cell)
         return "" if label.lower() in MARKS or label in self.marks else label
 
-    def read(self, column: int) -> Reading:
-        """Try a text column as numbers."""
+    def read(self, column: int, unit: str = "", truths: bool = False) -> Reading:
+        """Try a text column as numbers: perhaps in a known unit, or with true as 1."""
         text = self.labels(column)
+        if truths:
+            text = text.relabel(lambda x: f"{TRUTHS[x.lower()]:g}" if x.lower() in TRUTHS else x)
         present = np.array([not is_mark(label) for label in text.labels], dtype=bool)
         labels = text.where(present)
-        found = numerals.parse_column(labels)
+        found = numerals.parse_column(labels, unit)
         decimal = self._decimal(column, text, labels, found)
         values = np.full(len(present), np.nan)
         values[present] = numerals.values_of(found, decimal)
         is_number = ~np.isnan(values)
         values[np.isin(values, numeric_marks(self.source))] = np.nan
+        unit = next((numeral.unit for numeral in found if numeral and numeral.unit), "")
         example = _example(labels, found, decimal)
-        return Reading(text, text.spread(values), is_number, present & ~is_number, example)
+        return Reading(text, text.spread(values), is_number, present & ~is_number, example, unit)
 
     def accept(self, column: int, reading: Reading) -> Floats:
         """The numbers of a reading that has been chosen."""
         name = self.cells.names[column]
+        if reading.unit:
+            self.units[column] = reading.unit
         if reading.example:
             self._converted.append(f"{name} ({reading.example})")
         if words := int(reading.words.sum()):
             self._blanked[name] = words
         return reading.values
 
-    def numbers(self, column: int, lenient: bool) -> Floats:
+    def numbers(self, column: int, lenient: bool, unit: str = "", truths: bool = False) -> Floats:
         """A column that must hold numbers. If `lenient`, its words count as missing."""
         if column not in self.cells.texts:
             return self.cells.values(column)
-        reading = self.read(column)
+        reading = self.read(column, unit, truths)
         if reading.is_word.any() and not lenient:
             raise self.stray(column, reading)
         return self.accept(column, reading)
@@ -122,12 +140,13 @@ class Columns:
                 f"{listing(f'{name} ({count:,})' for name, count in self._blanked.items())}."
             )
 
-    @cached_property
-    def _decimal_elsewhere(self) -> str | None:
-        if self.cells.decimal:
-            return self.cells.decimal
-        labels = (label for text in self.cells.texts.values() for label in text.labels[:5_000])
-        return numerals.proven_decimal(numerals.parse(tidy(label)) for label in labels)
+    def _decimal_elsewhere(self, column: int) -> str | None:
+        cells, home = self.cells, self.cells.home(column)
+        if home.origin not in self._decimals:
+            texts = (text for j, text in cells.texts.items() if cells.home(j) is home)
+            found = (numerals.parse(tidy(label)) for text in texts for label in text.labels[:5_000])
+            self._decimals[home.origin] = home.decimal or numerals.proven_decimal(found)
+        return self._decimals[home.origin]
 
     def _decimal(
         self, column: int, text: Text, labels: list[str], found: list[Numeral | None]
@@ -143,10 +162,10 @@ class Columns:
         ]
         if not doubtful or sum(map(bool, found)) < len(found) / 2:
             return "."
-        if decimal := self._decimal_elsewhere:
+        if decimal := self._decimal_elsewhere(column):
             return decimal
         for label in doubtful:
-            if not any(mark in label for mark in self.cells.presumed):
+            if not any(mark in label for mark in self.cells.home(column).presumed):
                 row = int(np.argmax(text.codes == text.labels.index(label)))
                 raise InputError(
                     f"{self.cells.locate(row, column)}: the mark in {quoted(label)} could start "

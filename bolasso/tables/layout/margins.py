@@ -1,13 +1,14 @@
 """Trimming what surrounds the data in a sheet: blank rows and columns, footnotes and totals."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from bolasso.core.arrays import Integers, Mask
-from bolasso.tables.cells import Cells
+from bolasso.tables.cells import Cells, Text
 from bolasso.tables.log import Log, counted, quoted
 from bolasso.tables.numerals import is_number
 from bolasso.tables.spelling import is_mark, tidy
@@ -36,7 +37,8 @@ def trim(cells: Cells, log: Log) -> Cells:
     if len(rows := np.flatnonzero(wanted)) >= _FEWEST_SUMMED and _is_total(cells, rows):
         log.warn(f"Skipped {cells.place(rows[-1])}, which holds the sums of the rows above.")
         wanted[rows[-1]] = False
-    return cells.take(wanted)
+    cells = cells.take(wanted)
+    return replace(cells, places=replace(cells.places, rows=np.arange(1, cells.n + 1)))
 
 
 def _is_total(cells: Cells, rows: Integers) -> bool:
@@ -63,8 +65,14 @@ def _without_blank_edges(cells: Cells) -> Cells:
         stop -= 1
     while start < stop - 1 and _is_blank(cells, start):
         start += 1
+
+    def reread(columns: Sequence[int]) -> dict[int, Text]:
+        found = cells.reread([j + start for j in columns]) if cells.reread else {}
+        return {j - start: text for j, text in found.items()}
+
     return replace(
         cells,
+        reread=reread,
         names=cells.names[start:stop],
         numbers=cells.numbers[:, start:stop],
         room=None if start else cells.room,

@@ -7,9 +7,15 @@ from functools import cached_property
 from bolasso.core.messages import setting
 from bolasso.errors import SettingError, listing, suggestion
 from bolasso.tables.log import Log, counted, option
+from bolasso.tables.source import Keys
 from bolasso.tables.spelling import folded, tidy
 
-Keys = tuple[str | int, ...]
+_SPAN = re.compile(r"([0-9]{1,9}|last)(?:-([0-9]{1,9}|last))?")
+
+
+def is_span(given: str) -> bool:
+    """Whether this can stand for columns by their numbers."""
+    return _SPAN.fullmatch(folded(given)) is not None
 
 
 def distinct(given: Sequence[str], log: Log) -> list[str]:
@@ -46,6 +52,13 @@ class Finder:
             alike.setdefault(folded(name), []).append(column)
         return alike
 
+    def named(self, given: str) -> int | None:
+        """The only column that goes by this name, if there is one."""
+        if (column := self.exact.get(tidy(given))) is not None:
+            return column
+        alike = self._alike.get(folded(given), [])
+        return alike[0] if len(alike) == 1 else None
+
     def one(self, given: str, keys: Keys) -> int:
         columns = self.several(given, keys)
         if len(columns) > 1:
@@ -65,7 +78,7 @@ class Finder:
 
     def _numbered(self, given: str, keys: Keys) -> range:
         p = len(self.names)
-        span = re.fullmatch(r"([0-9]{1,9}|last)(?:-([0-9]{1,9}|last))?", folded(given))
+        span = _SPAN.fullmatch(folded(given))
         if span is None:
             hint = suggestion(given, self.names[:20_000])
             if p == 1:

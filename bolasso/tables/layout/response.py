@@ -1,6 +1,7 @@
-"""The target, the weights and the groups."""
+"""The target, and what else a row has besides its predictors."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,18 @@ from bolasso.errors import InputError, listing
 from bolasso.tables.cells import Cells, Text
 from bolasso.tables.layout.columns import Columns
 from bolasso.tables.layout.roles import Roles
-from bolasso.tables.log import Log, quoted
-from bolasso.tables.spelling import is_mark, spelled
+from bolasso.tables.log import Log, option, quoted
+from bolasso.tables.spelling import folded, is_mark, spelled
+
+#: The words for a censored time and for an event.
+_CENSORED = {"false", "f", "no", "n", "censored", "alive", "living", "0:living"}
+_OBSERVED = {"true", "t", "yes", "y", "event", "dead", "died", "death", "deceased", "1:deceased"}
+#: What each amount must be, and the test for those that are not.
+_AMOUNTS: dict[str, tuple[str, Callable[[Floats], Mask]]] = {
+    "weights": ("a weight must be finite and not negative", lambda x: np.isinf(x) | (x < 0)),
+    "offset": ("an offset must be finite", np.isinf),
+    "exposure": ("an exposure must be finite and above 0", lambda x: np.isinf(x) | (x <= 0)),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,56 +32,101 @@ class Response:
 
     values: Floats
     labels: list[str] | None
-    weights: Floats | None
-    groups: NDArray[Any] | None
+    #: The weights, groups, event, offset and exposure, where they are asked for.
+    more: dict[str, NDArray[Any]]
+    #: The event's labels for a censored time and for an event.
+    events: tuple[str, ...] | None
+    units: dict[str, str]
 
     def gaps(self) -> dict[str, Mask]:
-        """The rows that lack each of the three."""
-        gaps = {"target": np.isnan(self.values)}
-        if self.weights is not None:
-            gaps["weight"] = np.isnan(self.weights)
-        if self.groups is not None:
-            gaps["group"] = self.groups == ""
-        return gaps
+        """The rows that lack each part."""
+        parts = {"target": self.values, **self.more}
+        return {role: x == "" if role == "groups" else np.isnan(x) for role, x in parts.items()}
 
     def take(self, wanted: Mask) -> "Response":
-        weights, groups = (x if x is None else x[wanted] for x in (self.weights, self.groups))
-        return Response(self.values[wanted], self.labels, weights, groups)
+        more = {role: values[wanted] for role, values in self.more.items()}
+        return replace(self, values=self.values[wanted], more=more)
 
-    def coded(self, name: str, origin: str) -> tuple[Floats, tuple[str, str] | None]:
-        """The response, coded 0 and 1 if it has two values, and their labels."""
+    def coded(self, name: str, origin: str) -> tuple[Floats, tuple[str, ...] | None]:
+        """The response, coded from 0 if it is text or has two values, and those classes."""
         low, high = self.values.min(), self.values.max()
-        first, second = (self.labels[int(x)] if self.labels else spelled(x) for x in (low, high))
         if low == high:
             raise InputError(
-                f'{origin}: the target "{name}" is {quoted(first)} in every usable row, so there '
-                "is nothing to predict. Choose another target."
+                f'{origin}: the target "{name}" is {quoted(self._label(low))} in every usable row, '
+                "so there is nothing to predict. Choose another target."
             )
-        if self.weights is not None and not self.weights.any():
+        if "weights" in self.more and not self.more["weights"].any():
             raise InputError(f"{origin}: every weight is 0. Choose another column of weights.")
-        if ((self.values == low) | (self.values == high)).all():
-            return (self.values == high).astype(float), (first, second)
-        return self.values, None
+        if "event" in self.more and not self.more["event"].any():
+            raise InputError(f"{origin}: every time is censored. Check " + option("event") + ".")
+        two = ((self.values == low) | (self.values == high)).all() and "event" not in self.more
+        if not (two or self.labels):
+            return self.values, None
+        classes, codes = np.unique(self.values, return_inverse=True)
+        return codes.astype(float), tuple(map(self._label, classes))
+
+    def _label(self, value: float) -> str:
+        return self.labels[int(value)] if self.labels else spelled(value)
 
 
 def read_response(columns: Columns, roles: Roles, log: Log) -> Response:
-    values, labels = _target(columns, roles, log)
-    _refuse(columns.cells, roles.target, np.isinf(values), "the target is infinite")
-    weights = groups = None
-    if roles.weights is not None:
-        weights = columns.numbers(roles.weights, lenient=roles.weights in roles.numeric)
-        wrong = np.isinf(weights) | (weights < 0)
-        _refuse(columns.cells, roles.weights, wrong, "a weight must be finite and not negative")
-    if roles.groups is not None:
-        text = columns.labels(roles.groups)
-        groups = text.spread(np.array(text.labels, dtype=object))
-    return Response(values, labels, weights, groups)
+    cells, single, events = columns.cells, roles.single, None
+    if "event" in single:
+        values, labels = columns.numbers(roles.target, roles.target in roles.numeric), None
+        refuse(cells, roles.target, values < 0, "a time must not be negative")
+    else:
+        values, labels = _target(columns, roles, log)
+    refuse(cells, roles.target, np.isinf(values), "the target is infinite")
+    more: dict[str, NDArray[Any]] = {
+        role: read_amounts(columns, column, role, column in roles.numeric)
+        for role, column in single.items()
+        if role in _AMOUNTS
+    }
+    if "groups" in single:
+        text = columns.labels(single["groups"])
+        more["groups"] = text.spread(np.array(text.labels, dtype=object))
+    if "event" in single:
+        more["event"], events = _event(columns, single["event"], log)
+    units = {cells.names[column]: unit for column, unit in columns.units.items()}
+    return Response(values, labels, more, events, units)
 
 
-def _refuse(cells: Cells, column: int, wrong: Mask, cause: str) -> None:
+def read_amounts(columns: Columns, column: int, role: str, lenient: bool) -> Floats:
+    """The weights, the offset or the exposure."""
+    values, (rule, breaks) = columns.numbers(column, lenient), _AMOUNTS[role]
+    refuse(columns.cells, column, breaks(values), rule)
+    return values
+
+
+def total_offset(amounts: Mapping[str, Floats]) -> Floats | None:
+    if "exposure" not in amounts:
+        return amounts.get("offset")
+    return np.asarray(np.log(amounts["exposure"]) + amounts.get("offset", 0))
+
+
+def refuse(cells: Cells, column: int, wrong: Mask, cause: str) -> None:
     if wrong.any():
-        place = cells.locate(int(wrong.argmax()), column)
-        raise InputError(f"{place}: {cause}. Correct the cell, or empty it.")
+        raise InputError(f"{cells.locate(int(wrong.argmax()), column)}: {cause}. Correct the cell.")
+
+
+def _event(columns: Columns, column: int, log: Log) -> tuple[Floats, tuple[str, ...]]:
+    """1 for an event and 0 for a censored time, and the labels of those two."""
+    text = columns.labels(column).relabel(lambda x: "" if is_mark(x) else x.removesuffix(".0"))
+    labels, name = _present(text), columns.cells.names[column]
+    zero, one = ("1", "2") if labels == ["1", "2"] else ("0", "1")  # as R's Surv reads them
+    censored = [label for label in labels if label.lower() in {zero, *_CENSORED}]
+    observed = [label for label in labels if label.lower() in {one, *_OBSERVED}]
+    if len(labels) == 2 and [label.lower() for label in censored] == ["censored"]:
+        observed = [label for label in labels if label not in censored]
+    if len(censored) + len(observed) < len(labels):
+        raise InputError(
+            f'{columns.cells.home(column).origin}: the event "{name}" holds '
+            f"{listing(map(quoted, labels))}. Write 1 for an event and 0 for a censored time."
+        )
+    events = (*censored, zero)[0], (*observed, one)[0]
+    if events != ("0", "1"):
+        log.info(f'Read "{events[1]}" in {name} as an event, and "{events[0]}" as censored.')
+    return text.spread([float(x in observed) if x else np.nan for x in text.labels]), events
 
 
 def _target(columns: Columns, roles: Roles, log: Log) -> tuple[Floats, list[str] | None]:
@@ -89,24 +145,30 @@ def _target(columns: Columns, roles: Roles, log: Log) -> tuple[Floats, list[str]
 
 
 def _classes(cells: Cells, column: int, text: Text, log: Log) -> tuple[Floats, list[str]]:
-    if len(_present(text)) > 2:  # only one of two classes can be called "None" or "NA"
-        text = text.relabel(lambda label: "" if is_mark(label) else label)
+    if len(_present(text)) > 2:  # "NA" can be one of two classes, and "None" one of any number
+        text = text.relabel(lambda x: "" if is_mark(x) and x.lower() != "none" else x)
     if len(_present(text)) > 2 == len({label.casefold() for label in _present(text)}):
         spelling = {label.casefold(): label for label in reversed(_by_count(text))}
         text = text.relabel(lambda label: spelling.get(label.casefold(), ""))
         log.info("Merged labels of the target that differ only in letter case.")
-    labels = _present(text)
-    if len(labels) > 2:
-        common = _by_count(text)
-        row = int(np.argmax(text.codes == text.labels.index(common[-1])))
+    labels, common = _present(text), _by_count(text)
+    if (
+        len(labels) > 2
+        and len(rows := np.flatnonzero(text.codes == text.labels.index(common[-1]))) < 2
+    ):
         raise InputError(
-            f'{cells.origin}: the target "{cells.names[column]}" has {len(labels):,} different '
-            f"labels: {listing(map(quoted, common))}; the rarest is in {cells.place(row)}. "
-            "A target must be numbers or two classes. Recode it, or choose another."
+            f'{cells.home(column).origin}: the target "{cells.names[column]}" has {len(labels):,} '
+            f"different labels: {listing(map(quoted, common))}; the rarest is in "
+            f"{cells.home(column).places.in_file(int(rows[0]))} alone. A class needs more rows to "
+            "be resampled. Correct or merge the rare labels, or choose another target."
         )
-    return text.spread([labels.index(x) if x else np.nan for x in text.labels]).astype(
-        float
-    ), labels
+    if len({folded(label) for label in labels}) < len(labels) > 2:
+        log.warn(
+            "Labels of the target that differ only in letter case or spacing stay separate "
+            f"classes: {listing(map(quoted, labels))}. If they mean the same, spell them alike."
+        )
+    codes = {label: float(code) for code, label in enumerate(labels)}
+    return text.spread([codes.get(label, np.nan) for label in text.labels]), labels
 
 
 def _present(text: Text) -> list[str]:

@@ -5,27 +5,32 @@ from dataclasses import dataclass
 from bolasso.core.messages import setting
 from bolasso.errors import SettingError, listing
 from bolasso.tables.cells import Cells
-from bolasso.tables.layout.names import Finder, Keys
+from bolasso.tables.layout.names import Finder
 from bolasso.tables.log import option
-from bolasso.tables.source import TableSource
+from bolasso.tables.source import SINGLE, Keys, TableSource
 
 
 @dataclass(frozen=True)
 class Roles:
     """The source's columns, as positions."""
 
-    target: int
-    weights: int | None
-    groups: int | None
+    #: The column of each option that names one.
+    single: dict[str, int]
     drop: frozenset[int]
     keep: frozenset[int]
     categorical: frozenset[int]
     numeric: frozenset[int]
+    #: Whether columns of numbers may be taken for identifiers or dates.
+    guessing: bool = True
+
+    @property
+    def target(self) -> int:
+        return self.single["target"]
 
     @property
     def set_aside(self) -> frozenset[int]:
         """The columns that are no predictors."""
-        return self.drop | {j for j in (self.target, self.weights, self.groups) if j is not None}
+        return self.drop | set(self.single.values())
 
     @property
     def vouched(self) -> frozenset[int]:
@@ -38,10 +43,16 @@ def assign(cells: Cells, source: TableSource) -> Roles:
     target = _target(cells, source, finder)
     uses = _Claims(finder, {target: "target"})
     readings = _Claims(finder, {})
+    single = {"target": target}
+    for key in SINGLE[1:]:
+        if key == "id" and cells.key is not None and (source.response_file or source.id is None):
+            single[key] = cells.key
+        elif (name := getattr(source, key)) is not None:
+            single[key] = uses.one(key, name)
+    if cells.key is not None and "id" in single and _is_vouched(single["id"], source, finder):
+        del single["id"]
     return Roles(
-        target,
-        weights=uses.one("weights", source.weights),
-        groups=uses.one("groups", source.groups),
+        single,
         drop=uses.several("drop", source.drop),
         keep=uses.several("keep", source.keep),
         categorical=readings.several("categorical", source.categorical),
@@ -56,8 +67,8 @@ class _Claims:
     finder: Finder
     options: dict[int, str]
 
-    def one(self, key: str, name: str | None) -> int | None:
-        return None if name is None else self._claim(self.finder.one(name, (key,)), (key,))
+    def one(self, key: str, name: str) -> int:
+        return self._claim(self.finder.one(name, (key,)), (key,))
 
     def several(self, key: str, names: list[str]) -> frozenset[int]:
         return frozenset(
@@ -69,7 +80,8 @@ class _Claims:
     def _claim(self, column: int, keys: Keys) -> int:
         key = str(keys[0])
         other = self.options.setdefault(column, key)
-        if other != key and not (key == "drop" and other in ("weights", "groups")):
+        harmless = (key == "drop" and other != "target") or {key, other} == {"id", "groups"}
+        if other != key and not harmless:
             raise SettingError(
                 f'The column "{self.finder.names[column]}" is in both '
                 + setting(other)
@@ -81,8 +93,15 @@ class _Claims:
         return column
 
 
+def _is_vouched(column: int, source: TableSource, finder: Finder) -> bool:
+    """Whether the column of a join, such as a year, is wanted as a predictor."""
+    return source.id is None and column in map(finder.named, (*source.keep, *source.numeric))
+
+
 def _target(cells: Cells, source: TableSource, finder: Finder) -> int:
-    if cells.target is not None and (source.target is None or source.response_file):
+    if cells.target is not None and (
+        source.target is None or source.response_file or cells.annotations
+    ):
         return cells.target
     if source.target is None:
         raise SettingError(

@@ -142,7 +142,7 @@ def test_faults_of_the_response_file_name_it(refusal, saved, tmp_path):
     (tmp_path / "y.txt").write_text("1\n2\n3\n")
     assert "y.txt has 3 rows, but t.csv has 4. Its rows and columns may be" in refusal(**options)
     (tmp_path / "y.txt").write_text("1\n2\nx\n4\n")
-    assert 'y.txt, line 3: "x"' in refusal(**options)
+    assert 'y.txt, line 3, column "y": "x"' in refusal(**options)
 
 
 def test_an_npz_file_with_x_and_y(read, saved):

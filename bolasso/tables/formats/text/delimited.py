@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import replace
-from functools import cache
 from itertools import islice
-from typing import NoReturn
+from typing import Literal, NoReturn
+
+import numpy as np
 
 from bolasso.core.messages import setting
 from bolasso.errors import InputError
@@ -14,6 +15,7 @@ from bolasso.tables.formats.text.header import Top, find_top
 from bolasso.tables.formats.text.parser import Parser
 from bolasso.tables.formats.text.rows import Row, Rows, usual_length
 from bolasso.tables.log import Log, counted
+from bolasso.tables.places import Places
 from bolasso.tables.source import TableSource
 from bolasso.tables.spelling import tidy
 
@@ -21,9 +23,12 @@ from bolasso.tables.spelling import tidy
 #: mark. Semicolons come from places that write decimal commas.
 _PRESUMED = {",": ".,", ";": ""}
 _THOUSANDS_POINT = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
+_QUOTED_WORD = re.compile(rb'(?<!")"[A-Za-z][\w.-]*"(?!")')
 
 
-def read_delimited(text: Rows, source: TableSource, log: Log, unit: str = "line") -> Cells:
+def read_delimited(
+    text: Rows, source: TableSource, log: Log, unit: Literal["line", "row"] = "line"
+) -> Cells:
     """The table in `text`. Messages call each of its lines a `unit`."""
     top = find_top(text, source, log)
     body = replace(text, offset=top.body[0].offset, line=top.body[0].line)
@@ -37,21 +42,19 @@ def read_delimited(text: Rows, source: TableSource, log: Log, unit: str = "line"
         _explain(body, width, error)
     if parser.may_be_ragged(numbers, texts):
         _refuse_ragged(body, width)
-
-    @cache
-    def lines() -> list[int]:
-        return [row.line for row in body]
-
+    rows = np.arange(1, len(numbers) + 1)
     return Cells(
         text.origin,
         top.names or [""] * width,
         numbers[:, :width],
+        Places(rows, parser.lines(len(rows)), unit),
         texts,
         room=numbers,
-        place=lambda row: f"{unit} {lines()[min(row, len(lines()) - 1)]}",
+        reread=lambda columns: parser.verbatim(sorted(columns), tell_quotes=True),
         decimal=decimal,
         presumed=presumed,
         freehand=True,
+        quotes_labels=bool(_QUOTED_WORD.search(body.data[body.offset : body.offset + 2**16])),
     )
 
 

@@ -92,7 +92,7 @@ def find_top(text: Rows, source: TableSource, log: Log) -> Top:
                 "so on. If it has one, set " + option("header") + " to its line."
             )
         return Top([], rows[top:])
-    body = _below_units(sample, rows[header + 1 :], log)
+    body = rows[header + 1 :] if source.transpose else _below_units(sample, rows[header + 1 :], log)
     if not body:
         raise InputError(f"{text.origin} has a header but no rows of data.")
     if source.header is None and sample.has_number(rows[header]):
@@ -123,7 +123,8 @@ def _find_header(sample: _Sample, source: TableSource) -> int | None:
         for i, row in enumerate(rows[: end + 1])
         if sample.spans(row) and not _is_remark(row, sample)
     ]
-    if named := [i for i in spanning if _names_target(rows[i], source.target, sample.width)]:
+    target = None if source.transpose else source.target
+    if named := [i for i in spanning if _names_target(rows[i], target, sample.width)]:
         return max(reversed(named), key=lambda i: _fill(rows[i]))
     if worded := [i for i in spanning if sample.words(rows[i])]:
         return max(worded, key=lambda i: (sample.words(rows[i]), _adjoins(rows, i)))

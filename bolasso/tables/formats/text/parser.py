@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from io import BytesIO
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -13,12 +14,13 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from bolasso.core.arrays import Floats
+from bolasso.core.arrays import Floats, Integers
 from bolasso.tables import limits
-from bolasso.tables.cells import Text
+from bolasso.tables.cells import QUOTED_NA, Text
 from bolasso.tables.formats.text import wide
 from bolasso.tables.formats.text.rows import Rows
 from bolasso.tables.formats.unpacking import MappedFile
+from bolasso.tables.numerals import LARGEST_EXACT
 from bolasso.tables.spelling import MARKS_AMONG_NUMBERS
 
 #: A piece has this many bytes, or more if the table is wide: pandas pays for each column of each.
@@ -34,8 +36,6 @@ _MARKS = sorted(
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 _THREADS = 1 if _OLD_PANDAS else min(6, os.cpu_count() or 1)
-#: Larger integers lose digits as floats, so they are kept as text: they may be labels.
-_LARGEST_EXACT = 2**53
 
 _Task = TypeVar("_Task")
 _Part = TypeVar("_Part")
@@ -62,7 +62,7 @@ class Parser:
 
     def parse(self, as_text: set[int]) -> tuple[Floats, dict[int, Text]]:
         """The numbers, with spare columns on their right, and the columns of text."""
-        most = self._count(b"\n") + 1
+        most = self._most
         limits.check_shape(most, self.width, self.body.origin)
         spare = min(self.width, _SPARE_BYTES // (8 * most))
         numbers = np.empty((most, self.width + spare), order="F")
@@ -74,7 +74,7 @@ class Parser:
                 texts[column] = Text.joined(found)
             else:
                 again.add(column)
-        texts |= self._verbatim(sorted(again))
+        texts |= self.verbatim(sorted(again))
         numbers[:n, list(texts)] = np.nan
         return numbers[:n], dict(sorted(texts.items()))
 
@@ -123,11 +123,26 @@ class Parser:
         blocks = (view[at : at + 2**18] for at in range(0, len(view), 2**18))
         return sum(int(np.count_nonzero(block == ord(byte))) for block in blocks)
 
-    def _verbatim(self, columns: list[int]) -> dict[int, Text]:
+    def lines(self, n: int) -> Integers:
+        """The line on which each of the n rows starts."""
+        if self._most == n:
+            return np.arange(n) + self.body.line
+        lines = [row.line for row in self.body]
+        return np.array(lines[:n] + lines[-1:] * (n - len(lines)))
+
+    @cached_property
+    def _most(self) -> int:
+        return self._count(b"\n") + 1
+
+    def verbatim(self, columns: list[int], tell_quotes: bool = False) -> dict[int, Text]:
+        """Sorted columns as text. With `tell_quotes`, NA in quotes differs from a bare one."""
         if not columns:
             return {}
+        pieces: Iterable[memoryview | bytes] = self._pieces()
+        if tell_quotes and self.body.data.find(b'"NA"') >= 0:
+            pieces = (bytes(rows).replace(b'"NA"', f'"{QUOTED_NA}"'.encode()) for rows in pieces)
         options = {"dtype": object, "na_filter": False, "usecols": columns}
-        frames = _in_threads(lambda rows: self._frame(rows, self.width, **options), self._pieces())
+        frames = _in_threads(lambda rows: self._frame(rows, self.width, **options), pieces)
         cells = np.concatenate([frame.to_numpy()[1:] for frame in frames])
         return {column: Text.of(cells[:, j]) for j, column in enumerate(columns)}
 
@@ -211,7 +226,7 @@ def _copy(column: pd.Series, out: Floats) -> list[Text | None]:
     if column.dtype.kind not in "fi":
         return [_unaltered(column)]
     out[:] = column.to_numpy()
-    return [None] if column.dtype.kind == "i" and abs(out).max() >= _LARGEST_EXACT else []
+    return [None] if column.dtype.kind == "i" and abs(out).max() >= LARGEST_EXACT else []
 
 
 def _piece_of(frame: pd.DataFrame) -> _Piece:
@@ -223,7 +238,7 @@ def _piece_of(frame: pd.DataFrame) -> _Piece:
         frame = frame.drop(columns=others).reindex(columns=frame.columns)
     numbers = frame.to_numpy(float)[1:]
     integers = np.flatnonzero(kinds == "i")
-    huge = integers[abs(numbers[:, integers]).max(axis=0, initial=0) >= _LARGEST_EXACT]
+    huge = integers[abs(numbers[:, integers]).max(axis=0, initial=0) >= LARGEST_EXACT]
     return _Piece(numbers, texts | dict.fromkeys(huge.tolist()))
 
 

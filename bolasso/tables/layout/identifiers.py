@@ -27,10 +27,30 @@ _COUNTER = re.compile(
 _DATE = re.compile(r"(.* )?(date|datetime|timestamp)|date .*")
 #: Among fewer rows, a real predictor may well run 1, 2, 3.
 _LONG = 20
+#: Any name that `_ID` or `_COUNTER` matches has one of these. It spares the time for the others.
+_LIKELY = re.compile(r"id|n[our]|in|or|row|obs|case|se|sam|sub|pat", re.IGNORECASE)
+_SERIAL, _DIGITS, _SECONDS = "serial numbers of a spreadsheet", "yyyymmdd", "seconds since 1970"
+#: From 1982 to 2036; any year; and from 2001 to 2036.
+_DATE_RANGES = {_SERIAL: (30_000, 50_000), _DIGITS: (19e6, 21e6), _SECONDS: (1e9, 2.1e9)}
+_FEWEST_DATES = 5
 
 
-def find_identifiers(cells: Cells, given: Sequence[str], numeric: Mask, log: Log) -> list[int]:
-    """The columns among `numeric` to leave out. `given` are the names as the file has them."""
+def names_rows(name: str) -> bool:
+    """Whether a column's name suggests that it holds identifiers."""
+    if not _LIKELY.search(name):
+        return False
+    words = _words(name)
+    return bool(_ID.fullmatch(words) or (words not in ("", "x") and _COUNTER.fullmatch(words)))
+
+
+def _words(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def find_identifiers(
+    cells: Cells, given: Sequence[str], numeric: Mask, log: Log
+) -> tuple[list[int], list[int]]:
+    """The identifiers and the dates among `numeric`. `given` are the names as the file has them."""
     found: dict[str, list[int]] = {"identifiers": [], "dates": [], "doubtful": []}
     headed = any(given[:-1])
     counting = _may_count(cells)
@@ -52,7 +72,33 @@ def find_identifiers(cells: Cells, given: Sequence[str], numeric: Mask, log: Log
             + setting("numeric")
             + " ends this warning."
         )
-    return found["identifiers"] + found["dates"]
+    return found["identifiers"], found["dates"]
+
+
+def note_dates(cells: Cells, numeric: Mask, low: Floats, high: Floats, log: Log) -> None:
+    """Tell of columns that stay predictors, though their numbers are those of dates."""
+    found = []
+    for form, (first, last) in _DATE_RANGES.items():
+        for column in np.flatnonzero(numeric & ~(low < first) & ~(high > last)).tolist():
+            values = cells.values(column)
+            values = np.unique(values[~np.isnan(values)])
+            if first <= values[0] and values[-1] <= last and _are_dates(form, values):
+                found.append(f"{cells.names[column]} ({form})")
+    if found:
+        log.info(
+            f"Used as numbers, though they look like dates: {listing(found)}. If they are, and "
+            "the date is no predictor, add them to " + option("drop") + "."
+        )
+
+
+def _are_dates(form: str, values: Floats) -> bool:
+    if len(values) < _FEWEST_DATES or (form != _SECONDS and (values % 5 == 0).all()):
+        return False  # prices and salaries are often round
+    if form == _DIGITS:
+        months, days = values // 100 % 100, values % 100
+        return bool(np.isin(months, range(1, 13)).all() and np.isin(days, range(1, 32)).all())
+    minutes = values * (24 * 60 if form == _SERIAL else 1)
+    return bool((abs(minutes - minutes.round()) < 0.01).all())
 
 
 def _may_count(cells: Cells) -> Mask:
@@ -63,7 +109,7 @@ def _may_count(cells: Cells) -> Mask:
 
 def _kind(name: str, values: Floats, row_names: bool) -> str | None:
     values = values[~np.isnan(values)]
-    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    words = _words(name)
     if _DATE.fullmatch(words) and values.min() >= 10_000:  # serial days, 20240131, or seconds
         return "dates"
     if (values != values.round()).any():

@@ -1,0 +1,249 @@
+"""Encoding new rows as an earlier table was, by the names of their columns."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.core.arrays import Floats, Integers, Mask, Matrix
+from bolasso.errors import InputError, listing, suggestion
+from bolasso.tables import limits
+from bolasso.tables.cells import Cells, Text
+from bolasso.tables.encoding.fitted import MISSING_LEVEL, RARE_LEVEL, Encoding, Factor
+from bolasso.tables.encoding.labels import match_labels
+from bolasso.tables.layout.columns import Columns
+from bolasso.tables.layout.keys import candidates
+from bolasso.tables.layout.marks import blank_numeric_marks
+from bolasso.tables.layout.names import Finder, distinct
+from bolasso.tables.layout.response import read_amounts, refuse, total_offset
+from bolasso.tables.log import Log, counted, quoted
+from bolasso.tables.source import TableSource
+from bolasso.tables.spelling import tidy
+
+
+class MissingColumnsError(InputError):
+    """New rows lack columns that the prediction needs."""
+
+    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.names = names
+
+
+class NewRows:
+    """A table that is read by an earlier one's encoding. `log` gathers what was done to it."""
+
+    def __init__(self, cells: Cells, encoding: Encoding, source: TableSource, log: Log) -> None:
+        self.encoding, self.source, self.log = encoding, source, log
+        self._repeats = {name for name, count in Counter(cells.names).items() if name and count > 1}
+        self.cells = replace(cells, names=_names(cells, encoding))
+        self._known = {*encoding.sources, *encoding.left_out}
+        self._finder = Finder(self.cells.names, cells.origin)
+        blank_numeric_marks(self.cells, source)
+        #: The rows that can be predicted. Only the policy "drop" leaves any out.
+        self.complete: Mask = np.ones(cells.n, dtype=bool)
+
+    def find(self, name: str) -> int | None:
+        """The column of this name; or one spelt alike, if that was not another column's name."""
+        column = self._finder.named(name)
+        found = None if column is None else self.cells.names[column]
+        if found in self._repeats and f"{found}_2" not in self._known:
+            raise InputError(f'{self.cells.origin} has several columns "{found}". Keep one.')
+        return column if found == tidy(name) or found not in self._known else None
+
+    def _require(self, names: Sequence[str]) -> dict[str, int | None]:
+        """The columns. One that a sparse format leaves out, as it is all 0, is None."""
+        found = {name: self.find(name) for name in names}
+        implied = self.cells.implied
+        lost = [x for x, j in found.items() if j is None and not (implied and implied.fullmatch(x))]
+        if lost:
+            spare = [name for name in self.cells.names[:20_000] if name not in self._known]
+            hint = suggestion(lost[0], spare)
+            raise MissingColumnsError(
+                f"{self.cells.origin} lacks the column{'s' * (len(lost) > 1)} "
+                f"{listing(map(quoted, lost))}, which the prediction needs."
+                + f" {hint}"
+                * hint.startswith("Did"),
+                lost,
+            )
+        return found
+
+    def design(self, variables: Integers | None = None) -> Matrix:
+        """All the variables; or a sparse matrix of full width that holds only the given ones."""
+        encoding, n = self.encoding, self.cells.n
+        first = {name: j for j, name in reversed(list(enumerate(encoding.sources)))}
+        wanted = encoding.sources if variables is None else [encoding.sources[j] for j in variables]
+        found = self._require(sorted(set(wanted), key=first.__getitem__))
+        labelled = [j for name, j in found.items() if name in encoding.factors and j is not None]
+        columns = Columns(self.cells.as_written(labelled), self.source)
+        events = _Events()
+        rows, places = [np.empty(0, int)], [np.empty(0, int)]
+        values: list[Floats] = [np.empty(0)]
+        for name, column in found.items():
+            if column is None:
+                continue
+            if factor := encoding.factors.get(name):
+                levels = self._levels(columns, column, factor, events)
+                at = np.flatnonzero(levels)
+                places.append(first[name] + levels[at] - 1)
+                values.append(np.ones(len(at)))
+            else:
+                numbers = self._filled(columns, column, first[name], events)
+                at = np.flatnonzero(numbers)
+                places.append(np.full(len(at), first[name]))
+                values.append(numbers[at])
+            rows.append(at)
+        columns.report(self.log)
+        events.report(self.log, self.complete)
+        where = np.concatenate(rows), np.concatenate(places)
+        X = sparse.csc_array((np.concatenate(values), where), shape=(n, len(encoding.names)))
+        if variables is not None or sparse.issparse(self.cells.numbers):
+            return X
+        limits.check_shape(n, X.shape[1], self.cells.origin)
+        return X.toarray(order="F")
+
+    def _numbers(self, columns: Columns, column: int, name: str) -> Floats:
+        """The column as numbers, in the unit that it had."""
+        cells, unit = columns.cells, self.encoding.units.get(name, "")
+        if column in cells.texts:
+            values = columns.numbers(column, name in self.encoding.numeric, unit, truths=True)
+        else:
+            values = cells.values(column)
+        now = columns.units.get(column, "")
+        if now != unit and ((now and unit) or "%" in (now, unit)) and not np.isnan(values).all():
+            was, written = (f"in {quoted(x)}" if x else "without a unit" for x in (unit, now))
+            self.log.warn(
+                f'The column "{name}" was {was} at the selection, and is now {written}. Its '
+                "numbers were taken as they stand, not converted."
+            )
+        return values
+
+    def _filled(self, columns: Columns, column: int, variable: int, events: _Events) -> Floats:
+        name = self.encoding.sources[variable]
+        values = self._numbers(columns, column, name)
+        refuse(self.cells, column, np.isinf(values), "the value is infinite")
+        if self._admit(gaps := np.isnan(values), column):
+            events.filled[name] = int(gaps.sum())
+        values[gaps] = self.encoding.fills[variable]
+        return values
+
+    def _admit(self, gaps: Mask, column: int) -> bool:
+        """Apply the policy on missing values, and say whether there are any to fill."""
+        if gaps.any() and self.encoding.missing == "error":
+            place = self.cells.locate(int(gaps.argmax()), column)
+            raise InputError(f"{place}: the value is missing, and the model has none to fill in.")
+        if self.encoding.missing == "drop":
+            self.complete &= ~gaps
+        return bool(gaps.any()) and self.encoding.missing == "fill"
+
+    def _levels(self, columns: Columns, column: int, factor: Factor, events: _Events) -> Integers:
+        """Each row's level. A label that was never seen counts as rare, or as the baseline."""
+        text, known = columns.labels(column), (*factor.levels, *factor.pooled, "")
+        codes = match_labels(text.labels, known)
+        labels = Text(
+            text.codes, [known[j] if j >= 0 else x for x, j in zip(text.labels, codes, strict=True)]
+        )
+        spare = factor.levels.index(RARE_LEVEL) if RARE_LEVEL in factor.levels else 0
+        unseen = (codes < 0) | (codes == len(known) - 1)
+        if not self._admit(labels.missing, column):
+            unseen = codes < 0
+        if unseen.any():
+            shown = listing((quoted(x or MISSING_LEVEL) for x in labels.where(unseen)), limit=3)
+            taken = quoted(factor.levels[spare] or MISSING_LEVEL)
+            rows = counted(int(text.counts[unseen].sum()), "row")
+            events.unseen.append(f"{self.cells.names[column]} ({rows}: {shown}, taken as {taken})")
+        return text.spread(np.where((codes < 0) | (codes >= len(factor.levels)), spare, codes))
+
+    def offset(self) -> Floats | None:
+        """The offset plus the logarithm of the exposure, if the selection had either."""
+        roles = {k: name for k, name in self.encoding.roles.items() if k in ("offset", "exposure")}
+        found, amounts = self._require(list(roles.values())), {}
+        for role, name in roles.items():
+            column = found[name] or 0
+            lenient = name in self.encoding.numeric
+            amounts[role] = read_amounts(Columns(self.cells, self.source), column, role, lenient)
+            refuse(self.cells, column, np.isnan(amounts[role]), f"the {role} is missing")
+        return total_offset(amounts)
+
+    def outcome(self, role: str, labels: Sequence[str] | None = None) -> Floats | None:
+        """The target, event or weights, if they are there: numbers, or positions in `labels`."""
+        name = self.encoding.roles.get(role)
+        column = self.cells.target if role == "target" else None
+        if name is not None and column is None:
+            column = self.find(name)
+        if name is None or column is None:
+            return None
+        if labels is None:
+            return self._numbers(Columns(self.cells, self.source), column, name)
+        text = Columns(self.cells.as_written([column]), self.source).labels(column)
+        codes = match_labels(text.labels, (*labels, ""))
+        if (codes < 0).any():
+            self.log.warn(
+                f"The score leaves out {counted(int(text.counts[codes < 0].sum()), 'row')} whose "
+                f'{role} "{name}" has a new label: {listing(map(quoted, text.where(codes < 0)))}.'
+            )
+        return text.spread(np.where((codes < 0) | (codes == len(labels)), np.nan, codes))
+
+    def identifiers(self) -> dict[str, list[str]]:
+        """The columns that name the rows: the one asked for, the earlier ones, or a likely one."""
+        cells = self.cells
+        if cells.key is not None:
+            found = [cells.key]
+        elif self.source.id is not None:
+            found = [self._finder.one(self.source.id, ("id",))]
+        else:
+            found = [j for j in map(self.find, self.encoding.identifiers) if j is not None]
+        if not found:
+            roles = {name for role, name in self.encoding.roles.items() if role != "groups"}
+            taken = {self.find(x) for x in {*self.encoding.sources, *roles} - self._repeats}
+            keys = [x for x in candidates(cells) if x.sure and x.spread == 1 and all(x.labels)]
+            found = [
+                key.column for key in keys if key.column is not None and key.column not in taken
+            ][:1]
+        cells = cells.as_written(found)
+        return {cells.names[j]: cells.labelled(j).relabel(str.strip).cells() for j in found}
+
+
+class _Events:
+    """What the columns had, to be told in one note of each kind."""
+
+    def __init__(self) -> None:
+        self.filled: dict[str, int] = {}
+        self.unseen: list[str] = []
+
+    def report(self, log: Log, complete: Mask) -> None:
+        if self.filled:
+            log.warn(
+                f"Filled {counted(sum(self.filled.values()), 'missing value')} with the medians of "
+                f"the selection's table: {listing(f'{x} ({k:,})' for x, k in self.filled.items())}."
+            )
+        if self.unseen:
+            log.warn(f"Labels that the selection has not seen: {listing(self.unseen)}.")
+        if lost := int((~complete).sum()):
+            log.warn(
+                f"No prediction for {counted(lost, 'row')} with a missing predictor, since the "
+                "selection dropped such rows."
+            )
+
+
+def _names(cells: Cells, encoding: Encoding) -> list[str]:
+    """Without a header, only the same number of columns shows that they are the same ones."""
+    own = cells.guests[0].start if cells.guests else len(cells.names)
+    if any(cells.names[:own]) or cells.implied:
+        return distinct(cells.names, Log())
+    if encoding.width is None:
+        raise MissingColumnsError(
+            f"{cells.origin} has no header, so its columns cannot be matched by name. Add one."
+        )
+    names = [f"column_{j + 1}" for j in range(encoding.width)]
+    if own < encoding.width:
+        names = [name for name in names if name != encoding.roles.get("target")]
+    if own != len(names):
+        raise InputError(
+            f"{cells.origin} has {counted(own, 'column')} and no header, and the selection's table "
+            f"had {encoding.width:,}. Give the same columns, with or without the target."
+        )
+    return [*names, *cells.names[own:]]

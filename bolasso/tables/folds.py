@@ -1,0 +1,67 @@
+"""Encoding a table again from some of its rows, so that the others stay unseen."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.core.arrays import Integers, Matrix
+from bolasso.tables.cells import Cells
+from bolasso.tables.encoding.applying import NewRows
+from bolasso.tables.encoding.learning import learn
+from bolasso.tables.layout.roles import Roles
+from bolasso.tables.log import Log
+from bolasso.tables.source import TableSource
+from bolasso.tables.table import Table
+
+_BY_ROW = ("y", "values", "weights", "groups", "event", "offset", "exposure")
+
+
+def relearn(table: Table, rows: Integers) -> tuple[Table, Matrix]:
+    """The table of these rows, and the design of all rows in its encoding.
+
+    Levels, baselines, pooling, fill values and constant columns are learnt from `rows` alone, so
+    the variables can differ from those of the whole table. Each column keeps its type.
+    """
+    source = TableSource(file="a fold", pool_rare=table.unencoded.pool_rare)
+    cells = _cells_of(table, source.file)
+    labelled, nothing = frozenset(cells.texts), frozenset[int]()
+    roles = Roles({}, nothing, frozenset(range(len(cells.names))), labelled, nothing, False)
+    learnt = learn(_cells_of(table, source.file).take(rows), cells.names, roles, source, Log())
+    found = learnt.encoding
+    kept = {name for name, free in zip(table.sources, table.unpenalized, strict=True) if free}
+    part = replace(
+        table,
+        X=learnt.X,
+        names=found.names,
+        sources=found.sources,
+        unpenalized=np.array([name in kept for name in found.sources]),
+        encoding=replace(
+            table.encoding,
+            names=found.names,
+            sources=found.sources,
+            fills=found.fills,
+            factors=found.factors,
+        ),
+        unencoded=learnt.unencoded,
+        places=table.places.take(rows),
+        **{key: x[rows] for key in _BY_ROW if (x := getattr(table, key)) is not None},
+    )
+    return part, NewRows(cells, found, source, Log()).design()
+
+
+def _cells_of(table: Table, origin: str) -> Cells:
+    """The predictors as they were before their gaps were filled and their labels coded."""
+    names, first, columns = np.unique(table.sources, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    numbers = table.X[:, first[order]]
+    rows, variables = table.unencoded.gaps
+    where = rows, np.argsort(order)[columns[variables]]
+    if sparse.issparse(numbers):
+        numbers = numbers + sparse.csc_array((np.full(len(rows), np.nan), where), numbers.shape)
+    else:
+        numbers = np.asfortranarray(numbers)
+        numbers[where] = np.nan
+    named, labels = names[order].tolist(), table.unencoded.labels
+    texts = {j: labels[name] for j, name in enumerate(named) if name in labels}
+    return Cells(origin, named, numbers, table.places, texts)
