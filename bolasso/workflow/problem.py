@@ -65,8 +65,6 @@ class Problem:
             table.target,
             classes,
             table.notes,
-            table.encoding,
-            table.places,
         )
         return cls(table.X, y, labels, table.weights, table.groups)
 
