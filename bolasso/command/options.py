@@ -1,15 +1,41 @@
 """Options that several subcommands take."""
 
+import os
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import click
 
 
-def _load_plugins(context: click.Context, option: click.Parameter, paths: tuple[Path, ...]) -> None:
-    for path in paths:
-        from bolasso.plugins.registry import installed
+def plugin(command: Callable[..., None]) -> Callable[..., None]:
+    """`--plugin`. Its files are slow to load, so that waits until all arguments have been checked."""
 
-        installed().load_file(path)
+    @click.option(
+        "--plugin",
+        multiple=True,
+        type=click.Path(exists=True, dir_okay=False, path_type=Path),
+        help="Run this Python file, and use the components in it. May be repeated.",
+    )
+    @wraps(command)
+    def with_plugins(plugin: tuple[Path, ...], **arguments: Any) -> None:
+        for path in plugin:
+            from bolasso.plugins.registry import installed
+
+            installed().load_file(path)
+        command(**arguments)
+
+    return with_plugins
+
+
+def existing(context: click.Context, option: click.Parameter, file: str | None) -> str | None:
+    """The callback of a table's file. If it is not there, the reader says so at once."""
+    if file is not None and file != "-" and not os.path.exists(os.path.expanduser(file)):
+        from bolasso.tables.formats.unpacking import load
+
+        load(Path(), file, str(option.name))
+    return file
 
 
 def _not_zero(context: click.Context, option: click.Parameter, jobs: int) -> int:
@@ -18,14 +44,6 @@ def _not_zero(context: click.Context, option: click.Parameter, jobs: int) -> int
     return jobs
 
 
-plugin = click.option(
-    "--plugin",
-    multiple=True,
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    callback=_load_plugins,
-    expose_value=False,
-    help="Run this Python file, and use the components in it. May be repeated.",
-)
 overrides = click.option(
     "--set",
     "overrides",

@@ -34,16 +34,18 @@ def run(
 
     CONFIG is a YAML file, or a shipped name such as quickstart or paper/figure-3.
     """
+    from bolasso.experiments.config.document import open_document
+
+    document = open_document(config, overrides)  # a mistake here shows before the slow imports
     from bolasso.command.run_answers import show_experiment
     from bolasso.command.terminal import progress_bar, remark
     from bolasso.command.terms import in_flags
     from bolasso.errors import UnitsFailedError
-    from bolasso.experiments.config.document import open_document
     from bolasso.experiments.running.execution import Execution
     from bolasso.experiments.running.plan import make_plan
     from bolasso.experiments.running.run import run_plan
 
-    plan = make_plan(open_document(config, overrides))
+    plan = make_plan(document)
     try:
         with progress_bar() as progress:
             experiment = run_plan(

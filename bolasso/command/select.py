@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import gc
+import sys
+from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -81,7 +84,12 @@ _TABLE = (
         default=None,
         help="The file has a row for each variable. Default: detected where names show it.",
     ),
-    click.option("--response-file", metavar="FILE", help="A second file that holds the target."),
+    click.option(
+        "--response-file",
+        metavar="FILE",
+        callback=options.existing,
+        help="A second file that holds the target.",
+    ),
     click.option("--sheet", metavar="NAME", help="A workbook's sheet, or its number from 1."),
     click.option(
         "--separator",
@@ -156,8 +164,22 @@ def _table_and_method(command: Any) -> Any:
     return reduce(lambda inner, option: option(inner), reversed((*_TABLE, *_METHOD)), command)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Imports make many objects that live to the end. Searching them for garbage is wasted time."""
+    if "pandas" in sys.modules or not gc.isenabled():  # the process is not the command's own
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 @click.command()
-@click.argument("file")
+@click.argument("file", callback=options.existing)
 @_table_and_method
 @click.option(
     "--format",
@@ -186,6 +208,7 @@ def select(form: str, out: Path | None, overwrite: bool, jobs: int, **flags: Any
       bolasso select data.csv --target outcome --drop id --out report
       bolasso select data.csv --target outcome --alpha '{name: cv, folds: 10}'
     """
-    from bolasso.command.select_run import run_selection
+    with _collector_paused():
+        from bolasso.command.select_run import run_selection
 
     run_selection(flags, form, out, overwrite, jobs)

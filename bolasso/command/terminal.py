@@ -10,8 +10,6 @@ from contextlib import contextmanager
 
 import click
 from rich.cells import cell_len
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
 from bolasso.command.terms import in_flags
 from bolasso.core.messages import worded
@@ -71,6 +69,9 @@ def progress_bar() -> Iterator[Callable[[float, int], None]]:
     if not sys.stderr.isatty():  # in older releases of rich, a disabled bar prints a blank line
         yield lambda done, total: None
         return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+
     columns = "Solving", BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=None)

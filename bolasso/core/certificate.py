@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 from bolasso.core.grouping import norms
 from bolasso.core.messages import setting
@@ -64,4 +63,6 @@ def describe_misses(certified: Mask, solver: Mapping[str, Any]) -> str | None:
 
 def warn_of_misses(message: str | None) -> None:
     if message is not None:
+        from sklearn.exceptions import ConvergenceWarning  # slow to import
+
         warnings.warn(message, ConvergenceWarning, stacklevel=3)

@@ -11,7 +11,6 @@ from functools import cache
 from typing import Any, TypeVar
 
 import scipy.linalg  # noqa: F401  (loads scipy's BLAS, so that the controller finds it)
-from joblib import cpu_count, effective_n_jobs
 from threadpoolctl import ThreadpoolController
 
 from bolasso.errors import SettingError
@@ -39,10 +38,15 @@ def thread_count(n_jobs: object) -> int:
             f"n_jobs must be None or a whole number other than 0, not {n_jobs!r}.", ("n_jobs",)
         )
     if n_jobs is None:
+        from joblib import effective_n_jobs  # slow to import
+
         return int(effective_n_jobs(None))
+    if (count := operator.index(n_jobs)) > 0:
+        return count
     # joblib's own count is for processes, which a daemon cannot start.
-    count = operator.index(n_jobs)
-    return count if count > 0 else max(int(cpu_count()) + 1 + count, 1)
+    from loky import cpu_count
+
+    return max(int(cpu_count()) + 1 + count, 1)
 
 
 def in_order(

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from sklearn.utils import check_array
 
 from bolasso.base.resampler import Resampler
 from bolasso.core.arrays import Floats, Mask, Matrix
@@ -188,6 +187,8 @@ class Answer(Selection, _Labelled):
         return np.asarray(self.data.loss.mean(eta).mean(axis=1))
 
     def _checked(self, X: Matrix) -> Matrix:
+        from sklearn.utils import check_array  # slow to import
+
         columns = tuple(getattr(X, "columns", ()))
         if columns != self.names and sorted(map(str, columns)) == sorted(self.names):
             raise InputError("the columns of X must be in the order that they had in the fit.")

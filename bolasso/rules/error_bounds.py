@@ -11,7 +11,6 @@ from math import ceil
 from typing import Literal, TypeAlias
 
 import numpy as np
-from scipy import optimize
 
 from bolasso.core.arrays import Floats
 
@@ -51,6 +50,8 @@ def _r_concave_tail(share: float, least: int, size: int, r: float) -> float:
 
     The extreme law has masses (a + i)^(1/r) on 0..k, and at k + 1 what gives it that mean.
     """
+    from scipy import optimize  # slow to import
+
     mean = share * size
     if least <= ceil(2 * mean):
         return 1.0

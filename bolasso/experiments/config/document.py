@@ -8,13 +8,15 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bolasso import yaml_text
 from bolasso.core.messages import joined
 from bolasso.errors import InputError, SettingError, suggestion
-from bolasso.tables.table import Table
 from bolasso.yaml_text import Keys
+
+if TYPE_CHECKING:
+    from bolasso.tables.table import Table
 
 _FILES = ("data.file", "data.response_file")
 
