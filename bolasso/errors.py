@@ -33,6 +33,10 @@ class UnitsFailedError(RuntimeError):
         self.experiment = experiment
 
 
+class SchedulerLostError(ConnectionError):
+    """The cluster is gone. Unlike any error in the work itself, this ends the whole run."""
+
+
 class SelectionWarning(UserWarning):
     """Something about the data that changes how a selection should be read."""
 
@@ -55,6 +59,17 @@ def listing(items: Iterable[str], limit: int = 6) -> str:
     texts = list(items)
     rest = f" and {len(texts) - limit} more" if len(texts) > limit else ""
     return ", ".join(texts[:limit]) + rest
+
+
+def brief(message: str, lines: int = 25, width: int = 900) -> str:
+    """An error's text without the middle of what is too long, such as a huge value in it."""
+
+    def shortened(line: str) -> str:
+        return f"{line[: width * 2 // 3]} [...] {line[-width // 3 :]}" if line[width:] else line
+
+    parts = message.split("\n")
+    kept = [*parts[: lines - 3], "[...]", *parts[-2:]] if parts[lines:] else parts
+    return "\n".join(map(shortened, kept))
 
 
 def printable(text: str) -> str:

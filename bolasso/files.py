@@ -35,7 +35,7 @@ def replacing(path: Path) -> Iterator[Path]:
         if target.is_file():  # private content must not be readable even while it is written
             partial.touch(0o600)
         yield partial
-        move(partial, target)
+        _rename(partial, target)
     except OSError as error:
         if error.errno is None or str(error.filename or partial) != str(partial):
             raise
@@ -46,6 +46,14 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def move(source: Path, target: Path) -> None:
+    """Replace `target` as `replacing` does. Behind a link, it may be on another disk."""
+    if not target.is_symlink():
+        return _rename(source, target)
+    with replacing(target) as partial:
+        shutil.copyfile(source, partial)
+
+
+def _rename(source: Path, target: Path) -> None:
     """Replace `target` in one step, once the content is on the disk."""
     with source.open("r+b") as file:
         os.fsync(file.fileno())
@@ -62,7 +70,10 @@ def write_archive(path: Path, header: Mapping[str, Any], arrays: Mapping[str, An
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, array in {"header": text, **arrays}.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, array, allow_pickle=False)
+                varying = np.asarray(array).dtype.kind == "T"  # numpy would pickle such text
+                np.save(
+                    member, np.array(array.tolist(), str) if varying else array, allow_pickle=False
+                )
 
 
 def read_archive(path: Path) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import yaml
@@ -30,7 +31,15 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_UNMARKED: dict[tuple[bool, ...], str] = {
+    (True, False, True, False): "utf-16-le",
+    (False, True, False, True): "utf-16-be",
+    (True, False, False, False): "utf-32-le",
+    (False, False, False, True): "utf-32-be",
+}
+_SURROGATE = re.compile(r"[\ud800-\udfff]|\\u[dD][cC][89a-fA-F]")
 _STRAYS = {
     "\t": "a tab. Indent with spaces",
     "\xa0": "a no-break space. Replace it with a plain one",
@@ -58,31 +67,47 @@ def typed(value: Any) -> Any:
     return float(value) if _REAL.fullmatch(value) else str(value)
 
 
-def decode(content: bytes, name: str) -> str:
-    """The text of a file in UTF-8, or in the encoding that its byte-order mark declares."""
+def decode(content: bytes, name: str) -> tuple[str, str | None]:
+    """The text of a file, and a caveat if its encoding had to be guessed."""
     if len(content) > MAX_BYTES:
         raise InputError(f"{name}: a config may take at most {MAX_BYTES >> 20} MiB.")
-    encoding = next((code for mark, code in _MARKS if content.startswith(mark)), "utf-8-sig")
+    encoding = next((code for mark, code in _MARKS if content.startswith(mark)), None)
+    # With no mark, YAML tells the wide encodings by the zero bytes of a first, ASCII, character.
+    encoding = encoding or _UNMARKED.get(tuple(map(bool, content[:4])), "utf-8")
     try:
-        return content.decode(encoding)
+        return content.decode(encoding), None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{name}, line {line}: this is not UTF-8 text. Save it as UTF-8."
-        ) from None
+    place = f"{name}, line {line}: this is not UTF-8 text"
+    if encoding == "utf-8" and content.decode(errors="ignore").isascii():  # else it is damaged
+        with suppress(UnicodeDecodeError):
+            remedy = "If names look wrong, save it as UTF-8."
+            return content.decode("cp1252"), f"{place}, so it was read as cp1252. {remedy}"
+    raise InputError(f"{place}. Save it as UTF-8.")
+
+
+class _RawLoader(yaml.SafeLoader):
+    """libyaml refuses the surrogates that stand for the bytes of a file name that is not UTF-8."""
+
+    def check_printable(self, data: str) -> None:
+        super().check_printable(re.sub(r"[\udc80-\udcff]", "?", data))
 
 
 def parse(text: str, name: str) -> tuple[Any, dict[Keys, int]]:
     """The document's value, and the line of each of its parts."""
-    builder = _Builder(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), name)
+    raw = _SURROGATE.search(text) or not hasattr(yaml, "CSafeLoader")
+    builder = _Builder(yaml.parse(text, _RawLoader if raw else yaml.CSafeLoader), name)
     try:
         return builder.document(), builder.lines
-    except UnicodeError:
-        raise InputError(f"{name}: this is not UTF-8 text.") from None
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, name) from None
     except yaml.reader.ReaderError as error:
-        line = text.encode().count(b"\n", 0, error.position) + 1
+        before = (
+            text[: error.position].encode(errors="replace")
+            if raw
+            else text.encode()[: error.position]
+        )
+        line = before.count(b"\n") + 1
         raise InputError(
             f"{name}, line {line}: control characters are not allowed. Save it as UTF-8 text."
         ) from None

@@ -53,7 +53,7 @@ def test_merge_keys_yield_to_own_keys_and_to_earlier_bases():
         ("a: &a [*a]", r"line 1: \*a refers to no anchor"),
         ("a: {<<: 1}", "line 1: << merges mappings"),
         ("? [a]\n: 1", "line 1: a key must be plain text"),
-        ("a: \udcff", "UTF-8"),
+        ("a: 1\nb: \ud800", "line 2.*UTF-8"),
     ],
 )
 def test_a_mistake_has_its_line(text, message):
@@ -88,15 +88,29 @@ def test_a_file_that_is_too_large():
         decode(b" " * (yaml_text.MAX_BYTES + 1), "f")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "utf-16-le", "utf-16-be", "utf-32-be"]
+)
 def test_encodings(encoding):
-    assert read(decode("a: größe\r\n".encode(encoding), "f")) == {"a": "größe"}
-    assert decode(codecs.BOM_UTF16_BE + "é".encode("utf-16-be"), "f") == "é"
+    assert decode("a: größe\r\n".encode(encoding), "f") == ("a: größe\r\n", None)
+    assert decode(codecs.BOM_UTF16_BE + "é".encode("utf-16-be"), "f") == ("é", None)
 
 
-def test_a_code_page_is_not_guessed():
+def test_a_code_page_is_read_with_a_caveat():
+    text, caveat = decode("a: 1\nb: größe €".encode("cp1252"), "f")
+    assert read(text)["b"] == "größe €"
+    assert caveat.startswith("f, line 2: this is not UTF-8 text, so it was read as cp1252")
+
+
+@pytest.mark.parametrize("content", ["a: größe\nb: ".encode() + b"\xe9", b"a: 1\nb: \x81"])
+def test_damaged_text_is_not_taken_for_a_code_page(content):
     with pytest.raises(InputError, match="line 2: this is not UTF-8"):
-        decode("a: 1\nb: größe".encode("cp1252"), "f")
+        decode(content, "f")
+
+
+def test_the_bytes_of_a_file_name_survive():
+    name = b"caf\xe9.csv".decode(errors="surrogateescape")
+    assert read(dump({"file": name}).encode().decode()) == read(f"file: {name}") == {"file": name}
 
 
 TRICKY = st.sampled_from(["no", "010", "1e-4", "true", "1_0", "0x1F", "=", "a: b", "-", "1:30"])

@@ -15,9 +15,7 @@ from bolasso.command import options
 @options.plugin
 def check(config: str, overrides: tuple[str, ...]) -> None:
     """Validate a config and its data, and say how much work it is."""
-    from bolasso.experiments.config.document import open_document
-
-    document = open_document(config, overrides)  # a mistake here shows before the slow imports
+    document = options.opened(config, overrides)
     from bolasso.command.terminal import say, say_table
     from bolasso.experiments.running.forecast import workload
     from bolasso.experiments.running.plan import make_plan

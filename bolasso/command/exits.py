@@ -10,7 +10,7 @@ import click
 
 from bolasso.command.terms import in_flags
 from bolasso.core.messages import worded
-from bolasso.errors import InputError, UnitsFailedError, is_crash, printable
+from bolasso.errors import InputError, UnitsFailedError, brief, is_crash, printable
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 _RESUME = "With a results folder, the same command goes on from the work that is saved."
@@ -41,5 +41,5 @@ class Group(click.Group):
 
 
 def _end(message: str, status: int) -> NoReturn:
-    click.echo("\n".join(map(printable, worded(message, in_flags).split("\n"))), err=True)
+    click.echo("\n".join(map(printable, brief(worded(message, in_flags)).split("\n"))), err=True)
     sys.exit(status)

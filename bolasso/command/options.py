@@ -1,16 +1,21 @@
 """Options that several subcommands take."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+if TYPE_CHECKING:
+    from bolasso.experiments.config.document import Document
+
 
 def plugin(command: Callable[..., None]) -> Callable[..., None]:
-    """`--plugin`. Its files are slow to load, so that waits until all arguments have been checked."""
+    """`--plugin`. Loading is slow, so it waits until all the arguments have been checked."""
 
     @click.option(
         "--plugin",
@@ -57,3 +62,14 @@ jobs = click.option(
 overwrite = click.option(
     "--overwrite", is_flag=True, help="Replace other results that the folder holds."
 )
+
+
+def opened(config: str, overrides: tuple[str, ...]) -> Document:
+    """The config. Call this before any slow import, so that a mistake shows at once."""
+    from bolasso.command.terminal import remark
+    from bolasso.experiments.config.document import open_document
+
+    document = open_document(config, overrides)
+    if document.caveat:
+        remark(f"Warning: {document.caveat}", warning=True)
+    return document

@@ -34,9 +34,7 @@ def run(
 
     CONFIG is a YAML file, or a shipped name such as quickstart or paper/figure-3.
     """
-    from bolasso.experiments.config.document import open_document
-
-    document = open_document(config, overrides)  # a mistake here shows before the slow imports
+    document = options.opened(config, overrides)
     from bolasso.command.run_answers import show_experiment
     from bolasso.command.terminal import progress_bar, remark
     from bolasso.command.terms import in_flags

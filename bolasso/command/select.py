@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import gc
 import sys
-from contextlib import contextmanager
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
 from typing import Any

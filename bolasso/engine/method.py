@@ -126,12 +126,12 @@ class Method:
         with within("rule"), self.rule.blamed():
             return self.rule.prepare(data, self.resampler, count)
 
-    def footprint(self, X: Matrix) -> int:
+    def footprint(self, X: Matrix, n_replicates: int) -> int:
         """Roughly the bytes that a selection takes beside X: its copies, the record and counts."""
         n, p = X.shape
         size = self.alphas if isinstance(self.alphas, int) else len(self.alphas)
         copies = 24 * X.nnz if sparse.issparse(X) else 12 * n * p
-        record = self.n_replicates * size * (40 + 6 * min(n, p, 1000))
+        record = n_replicates * size * (40 + 6 * min(n, p, 1000))
         return int(copies + record + size * (28 * p + 16 * n))
 
 

@@ -37,11 +37,8 @@ def dataset_for(
     offset: ArrayLike | None = None,
 ) -> Dataset:
     """The standardized data and the grid that `method` asks for. X must be finite."""
-    memory.require(
-        method.footprint(X),
-        f"a selection on {X.shape[0]:,} x {X.shape[1]:,} data",
-        "Use fewer replicates, alphas or columns.",
-    )
+    what = f"a selection on {X.shape[0]:,} x {X.shape[1]:,} data"
+    memory.require(method.footprint(X, 1), what, "Use fewer alphas or columns.")
     with single_threaded_blas():
         data = prepare(
             X,
@@ -59,6 +56,10 @@ def dataset_for(
             feature_groups=method.feature_groups,
         )
         data, grid = replace(data, truth=truth), None
+        with method.resampler.blamed():
+            count = method.resampler.count(data, method.n_replicates)
+        record = method.footprint(X, count) - method.footprint(X, 0)
+        memory.require(record, f"{what} with {count:,} replicates", "Use fewer, or fewer alphas.")
         if isinstance(method.alphas, int):
             grid = method.rule_for(data).grid(data, method.alphas)
         return with_grid(data, method.alphas if grid is None else grid, method.alpha)

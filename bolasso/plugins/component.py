@@ -5,7 +5,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import ClassVar
 
-from bolasso.errors import InputError, PluginError
+from bolasso.errors import InputError, PluginError, SchedulerLostError
 
 
 class Component:
@@ -31,7 +31,7 @@ class Component:
         """Name this component in any error that its code raises."""
         try:
             yield
-        except (InputError, CancelledError, ConnectionError, MemoryError, Warning):
+        except (InputError, CancelledError, SchedulerLostError, MemoryError, Warning):
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PluginError(f"{self.title()} failed: {type(error).__name__}: {error}") from error

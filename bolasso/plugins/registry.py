@@ -26,6 +26,7 @@ from bolasso.plugins.component import Component
 C = TypeVar("C", bound=Component)
 
 _PREFIX = f"{hooks.PROJECT}_"
+_FROM_FILE = "bolasso_plugin_"
 _HOOKS = list(hooks.BASES)
 
 
@@ -56,6 +57,7 @@ class Registry:
         self._entries: list[Entry] = []
         self._failures: dict[str, str] = {}
         self._files: set[Path] = set()
+        self._expected: dict[tuple[str, str], str] = {}
 
     @property
     def entries(self) -> list[Entry]:
@@ -113,6 +115,10 @@ class Registry:
                 raise _clash([*rivals, new])
             self._entries = [entry for entry in self._entries if entry.key != new.key] + [new]
 
+    def expect(self, kind: str, name: str, remedy: str) -> None:
+        """Note that a plugin provides this name, and what to do if it turns out to be missing."""
+        self._expected[kind, name] = remedy
+
     def of_kind(self, kind: type[Component]) -> list[Entry]:
         """The entries of one kind, by name."""
         entries = (entry for entry in self.entries if issubclass(entry.component, kind))
@@ -127,8 +133,12 @@ class Registry:
         if not matches:
             hint = suggestion(name, (entry.component.name for entry in entries))
             broken = "".join(f"\nAlso, {failure(*each)}" for each in self.failures.items())
+            if remedy := self._expected.get((kind.kind, name)):
+                missing = f'the {kind.kind} "{name}" comes from a plugin that is missing. '
+                raise SettingError(missing + remedy + broken)
             raise SettingError(
-                f'unknown {kind.kind} "{name}". {hint} List them with: bolasso plugins{broken}'
+                f'unknown {kind.kind} "{name}". {hint} List them with: bolasso plugins. If it '
+                f"comes from a plugin, install or load that first.{broken}"
             )
         return cast("type[C]", matches[0].component)
 
@@ -165,13 +175,19 @@ def _is_ready(point: EntryPoint) -> bool:
 
 
 def _run_file(path: Path) -> ModuleType:
-    name = f"bolasso_plugin_{sha256(bytes(path.resolve())).hexdigest()[:12]}"
+    name = f"{_FROM_FILE}{sha256(bytes(path.resolve())).hexdigest()[:12]}"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path.resolve())
     exec(compile(path.read_bytes(), module.__file__, "exec", dont_inherit=True), vars(module))
     # Other processes cannot import it, so its classes travel to them whole.
     cloudpickle.register_pickle_by_value(module)
     return module
+
+
+def file_of(component: type[Component]) -> str | None:
+    """The local file that `load_file` took this class from, if it did."""
+    local = component.__module__.startswith(_FROM_FILE)
+    return sys.modules[component.__module__].__file__ if local else None
 
 
 def _is_component(member: object) -> bool:

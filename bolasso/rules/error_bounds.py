@@ -34,6 +34,31 @@ def expected_false(bound: BoundName, p: int, q: int, cutoff: float, pairs: int) 
     return min(plain, p * both_halves, p * _r_concave_tail(theta, votes, 2 * pairs, -1 / 4))
 
 
+def expected_false_unpaired(p: int, q: int, cutoff: float, count: int) -> float:
+    """The bound for `count` half-samples that are drawn independently of each other.
+
+    The first bound is about a variable's probability t of being selected, which a few half-samples
+    only estimate. What holds is E[t] <= theta and, from its proof, E[(2t - 1)+] <= theta^2. So any
+    a t + b (2t - 1)+ above the chance of reaching the cutoff bounds that by a theta + b theta^2.
+    """
+    theta = q / p
+    a, b = _envelopes(count, max(ceil(count * cutoff - 1e-9), 1))
+    return max(q * theta / (2 * cutoff - 1), q * float(np.min(a + b * theta)))
+
+
+@cache
+def _envelopes(count: int, votes: int) -> tuple[Floats, Floats]:
+    """Pairs a, b with a t + b (2t - 1)+ >= P(Binomial(count, t) >= votes) for every t."""
+    from scipy import special  # slow to import
+
+    t = np.arange(1, 4001) / 4000
+    reach, high = special.bdtrc(votes - 1, count, t), t > 0.5
+    lowest, highest = (reach / t)[~high].max(), (reach / t).max()
+    a = lowest + (highest - lowest) * np.append(0, np.geomspace(1e-6, 1, 120))
+    b = (reach[high] - np.outer(a, t[high])) / (2 * t[high] - 1)
+    return a, np.maximum(b.max(axis=1), 0)
+
+
 def _unimodal_factor(theta: float, votes: int, pairs: int) -> float:
     cutoff, step = votes / (2 * pairs), 1 / (2 * pairs)
     lowest = 0.5 + min(theta**2, step + 0.75 * theta**2)
@@ -66,9 +91,11 @@ def _r_concave_tail(share: float, least: int, size: int, r: float) -> float:
         body, last = masses(log_a, k), shortfall(log_a, k) / (k + 1 - mean)
         return float((body[least:].sum() + last) / (body.sum() + last))
 
-    ends = {k: optimize.brentq(shortfall, -40, 40, args=(k,)) for k in range(least - 1, size + 1)}
+    # A root needs k above twice the mean, which `least` is. For k = least - 1 the tail is the
+    # last mass alone, and that is largest at the law where k = least takes over.
+    ends = {k: optimize.brentq(shortfall, -40, 40, args=(k,)) for k in range(least, size + 1)}
     best = max(tail(log_a, k) for k, log_a in ends.items())
-    for k in range(least - 1, size):
+    for k in range(least, size):
         if ends[k + 1] < ends[k]:
             inner = optimize.minimize_scalar(
                 lambda log_a, k=k: -tail(log_a, k), bounds=(ends[k + 1], ends[k])

@@ -20,7 +20,7 @@ from bolasso.core.messages import setting
 from bolasso.core.record import Record
 from bolasso.engine.grid import with_grid
 from bolasso.errors import SettingError
-from bolasso.rules.error_bounds import BoundName, expected_false
+from bolasso.rules.error_bounds import BoundName, expected_false, expected_false_unpaired
 
 DEFAULT_PFER = 1.0
 DEFAULT_CUTOFF = 0.75
@@ -55,6 +55,14 @@ class Stability(Rule):
             raise SettingError(f"q is {self.q or 1}, but only {p} columns can be selected.", ("q",))
         pairs = max(n_replicates // 2, 1)
         bound = partial(expected_false, self.bound, p, pairs=pairs)
+        if resampler.halves == "independent":
+            bound = partial(expected_false_unpaired, p, count=n_replicates)
+        elif n_replicates % 2:
+            raise SettingError(
+                f"the bound needs whole pairs of half-samples, and there are {n_replicates}. Give "
+                + setting("n_replicates")
+                + " an even number."
+            )
         q, cutoff = self._settled(bound, p, pairs)
         return _Vote(
             q, cutoff, bound(q, cutoff), np.unique(codes[data.unpenalized]), data.feature_groups

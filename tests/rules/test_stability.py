@@ -1,13 +1,16 @@
 import numpy as np
 import pytest
 from builders import dataset, record_of
+from hypothesis import given
+from hypothesis import strategies as st
 from references import regression, responses
+from scipy import optimize, stats
 
 from bolasso import Bolasso, StabilitySelection
 from bolasso.errors import InputError
 from bolasso.resamplers import Subsample
 from bolasso.rules import Stability
-from bolasso.rules.error_bounds import expected_false
+from bolasso.rules.error_bounds import expected_false, expected_false_unpaired
 from bolasso.solvers import CoordinateDescent
 
 
@@ -93,3 +96,45 @@ def test_a_target_that_cannot_be_met_is_said_before_any_solve():
         StabilitySelection(0.01, q=10, solver=Unused()).fit(X, y)
     with pytest.raises(InputError, match="complementary half-samples"):
         Bolasso("pairs", "stability", solver=Unused()).fit(X, y)
+
+
+@given(st.sampled_from([10, 16, 20, 100]), st.integers(1, 10), st.integers(1, 25), st.data())
+def test_the_r_concave_bound_exists_and_covers_independent_votes(p, q, pairs, data):
+    """A binomial law is r-concave. These sizes often make twice its mean a whole number."""
+    votes = data.draw(st.integers(pairs + 1, 2 * pairs))
+    bound = expected_false("r-concave", p, q, votes / (2 * pairs), pairs)
+    assert p * stats.binom.sf(votes - 1, 2 * pairs, q / p) <= bound * (1 + 1e-9)
+    assert bound <= expected_false("meinshausen-buehlmann", p, q, votes / (2 * pairs), pairs)
+
+
+@pytest.mark.parametrize("settings", [{"cutoff": 0.61}, {"q": 4, "cutoff": 0.81}])
+def test_the_r_concave_bound_where_twice_the_mean_is_whole(real, settings):
+    model = StabilitySelection(**settings, bound="r-concave", random_state=0).fit(*real("diabetes"))
+    nearby = expected_false("r-concave", 10 + 1e-6, model.q_, model.cutoff_, 50)
+    assert model.pfer_ == pytest.approx(nearby, rel=1e-4)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 5, 20, 101])
+@pytest.mark.parametrize("cutoff", [0.51, 0.6, 0.9])
+def test_the_bound_for_unpaired_halves_is_the_worst_case_of_its_assumptions(count, cutoff):
+    p, q, t = 200, 5, np.linspace(0, 1, 801)
+    reach = stats.binom.sf(np.ceil(count * cutoff - 1e-9) - 1, count, t)
+    limits = [t, np.maximum(2 * t - 1, 0)], [q / p, (q / p) ** 2]
+    worst = -p * optimize.linprog(-reach, *limits, [np.ones_like(t)], [1]).fun
+    expected = max(worst, q**2 / p / (2 * cutoff - 1))
+    assert expected * (1 - 1e-6) <= expected_false_unpaired(p, q, cutoff, count) <= 1.05 * expected
+
+
+@pytest.mark.filterwarnings("ignore::bolasso.errors.SelectionWarning")
+@pytest.mark.parametrize("count", [1, 2])
+def test_noise_stays_within_the_bound_on_few_plain_subsamples(count):
+    rule = {"name": "stability", "q": 5, "cutoff": 0.9, "bound": "meinshausen-buehlmann"}
+    model = Bolasso("subsample", rule, n_replicates=count, alphas=15, random_state=0)
+    false = [model.fit(*regression(60, 200, k=0, seed=seed)).support_.sum() for seed in range(15)]
+    assert 0.2 < np.mean(false) <= model.result_.choice.proposal.facts["pfer"] <= 5 + 1e-9
+
+
+def test_half_a_pair_is_refused():
+    result = StabilitySelection(n_pairs=4, random_state=0).fit(*regression(40, 20)).result_
+    with pytest.raises(InputError, match="whole pairs"):
+        result.reselect(n_replicates=1)

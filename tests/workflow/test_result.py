@@ -108,3 +108,11 @@ def test_files_that_are_no_result_of_this_release(tmp_path):
     path.write_text("a,b")
     with pytest.raises(InputError, match="damaged"):
         load_result(path)
+
+
+@pytest.mark.parametrize("dtype", [np.dtypes.StringDType(), object, "S8"])
+def test_groups_of_any_kind_of_text_are_saved(dtype, tmp_path):
+    groups = np.array([f"site {row % 7}" for row in range(len(y))], dtype=dtype)
+    model = Bolasso("cluster", alpha=0.1, rule="intersection", n_replicates=4, alphas=3)
+    model.fit(X, y, groups=groups).result_.save(tmp_path / "fit.npz")
+    assert load_result(tmp_path / "fit.npz").data.groups.tolist() == groups.tolist()

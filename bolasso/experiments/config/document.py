@@ -30,6 +30,8 @@ class Document:
     folder: Path
     #: Where values were set, such as "run.yaml, line 7".
     origins: Mapping[Keys, str] = field(default_factory=dict)
+    #: What the user should know about how it was read.
+    caveat: str | None = None
     #: The bytes of the data file "-".
     standard_input: bytes | None = None
     #: The data, if they have been read already.
@@ -138,13 +140,14 @@ def open_document(config: str | Path, overrides: Iterable[str] = ()) -> Document
             content = file.read(yaml_text.MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{name}: cannot read it: {error.strerror}.") from None
-    values, lines = yaml_text.parse(yaml_text.decode(content, name), name)
+    text, caveat = yaml_text.decode(content, name)
+    values, lines = yaml_text.parse(text, name)
     if not isinstance(values, dict):
         raise InputError(
             f"{name}, line 1: a config is a mapping with keys such as data and methods."
         )
     origins = {keys: f"{name}, line {line}" for keys, line in lines.items()}
-    document = Document(values, name, path.parent.resolve(), origins)
+    document = Document(values, name, path.parent.resolve(), origins, caveat)
     return reduce(Document.overridden, overrides, document)
 
 

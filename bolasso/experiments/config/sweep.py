@@ -54,7 +54,8 @@ def points_of(document: Document) -> list[Point]:
 def cell(value: Any) -> str:
     """A swept value as the table writes it."""
     value = typed(value)
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return text.encode(errors="backslashreplace").decode()  # a file name need not be UTF-8
 
 
 def labels_of(points: Sequence[Point]) -> list[str]:

@@ -35,14 +35,17 @@ def validated(model: type[Model], values: Any, document: Document, keys: Keys = 
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        findings = error.errors()
+        findings = error.errors(include_url=False)
     # A misspelt key also shows up as a missing one.
     findings = [each for each in findings if each["type"] == "extra_forbidden"] or findings
     messages: dict[Keys, str] = {}
     for finding in findings:
         place = _within(values, finding["loc"])
-        messages.setdefault(place, str(document.error((*keys, *place), _explain(model, finding))))
-    raise InputError("\n".join(list(messages.values())[:_SHOWN]))
+        if place not in messages:
+            messages[place] = str(document.error((*keys, *place), _explain(model, finding)))
+        if len(messages) == _SHOWN:
+            break
+    raise InputError("\n".join(messages.values()))
 
 
 def _within(values: Any, location: Keys) -> Keys:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import logging
+import platform
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +18,7 @@ import cloudpickle
 
 from bolasso.core.messages import setting
 from bolasso.engine.resampling import Runner, Solved
-from bolasso.errors import InputError, PluginError
+from bolasso.errors import InputError, PluginError, SchedulerLostError
 from bolasso.experiments.config.sources import Source
 from bolasso.experiments.running.fingerprint import NUMERIC
 from bolasso.experiments.running.measuring import Failure, attempt
@@ -26,8 +27,8 @@ from bolasso.experiments.running.units import Unit
 from bolasso.experiments.storage.folder import Outcome
 from bolasso.plugins.registry import installed
 
-#: Seconds to wait for the scheduler to answer, and then for its first worker.
-PATIENCE = 5, 20
+#: Seconds to wait for the scheduler to answer, for its first worker, and for the workers' answers.
+PATIENCE = 5, 20, 120
 #: From so many units on, whole units go to the workers; at most so many are handed over at once.
 _MANY, _QUEUED = 8, 4096
 
@@ -93,18 +94,37 @@ def inventory() -> dict[str, Any]:
     return {"versions": {package: version(package) for package in NUMERIC}, "components": held}
 
 
-def _check_workers(client: Any, plugins: Sequence[dict[str, Any]]) -> None:
-    def ask() -> object:  # defined here, so that it reaches a worker that lacks bolasso
-        try:
-            from bolasso.experiments.running.cluster import inventory
-        except ImportError as error:
-            return str(error)
-        return inventory()
+def _answers(client: Any, question: Callable[[], Any], subject: str) -> dict[str, Any]:
+    """Each worker's answer. The question travels by name: bytecode can crash another Python."""
+    try:
+        answers: dict[str, Any] = client.run(
+            question, on_error="return", callback_timeout=PATIENCE[2]
+        )
+    except TimeoutError:
+        raise InputError(
+            f"a worker did not tell {subject} within {PATIENCE[2]:g} s. Restart the workers."
+        ) from None
+    for worker, answer in answers.items():
+        if isinstance(answer, ImportError):
+            raise InputError(
+                f"the worker at {worker} cannot import bolasso {version('bolasso')}: {answer}."
+            )
+        if isinstance(answer, BaseException):
+            raise InputError(
+                f"the worker at {worker} could not tell {subject}: {Failure.of(answer).message}."
+            )
+    return answers
 
+
+def _check_workers(client: Any, plugins: Sequence[dict[str, Any]]) -> None:
+    for worker, python in _answers(client, platform.python_version, "its Python").items():
+        if python.split(".")[:2] != platform.python_version().split(".")[:2]:
+            raise InputError(
+                f"the worker at {worker} has Python {python}, and this machine has "
+                f"{platform.python_version()}. Use the same minor version on both."
+            )
     ours = inventory()["versions"]
-    for worker, theirs in client.run(ask, on_error="ignore").items():
-        if isinstance(theirs, str):
-            raise InputError(f"the worker at {worker} cannot import bolasso: {theirs}.")
+    for worker, theirs in _answers(client, inventory, "what it has installed").items():
         for package, wanted in ours.items():
             if (found := theirs["versions"].get(package)) != wanted:
                 raise InputError(
@@ -175,7 +195,7 @@ def _while_connected(client: Any) -> Iterator[None]:
         yield
     except Exception as error:
         if isinstance(error, CancelledError | OSError) or client.status != "running":
-            raise ConnectionError("the scheduler was lost") from None
+            raise SchedulerLostError("the scheduler was lost") from None
         raise
 
 

@@ -41,18 +41,20 @@ def fingerprint(description: dict[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def plugins_of(plan: Plan) -> list[dict[str, Any]]:
-    """The components in use that are not built in: their package, if any, and code."""
+def foreign_classes(plan: Plan) -> set[type[Component]]:
+    """The components in use that are not built in."""
     methods = [method for job in plan.jobs for method in job.methods]
     parts = [part for method in methods for part in vars(method).values()]
-    classes = set(
-        _classes([*parts, *plan.metrics.components, *(source.generator for source in plan.sources)])
-    )
+    parts += [*plan.metrics.components, *(source.generator for source in plan.sources)]
+    return set(filter(_is_foreign, _classes(parts)))
+
+
+def plugins_of(plan: Plan) -> list[dict[str, Any]]:
+    """Their package, if any, and code."""
     packages = {entry.component: entry.package for entry in installed().entries}
     found = [
         {"kind": each.kind, "name": each.name, "package": packages.get(each), "code": _code(each)}
-        for each in classes
-        if _is_foreign(each)
+        for each in foreign_classes(plan)
     ]
     return sorted(found, key=json.dumps)
 

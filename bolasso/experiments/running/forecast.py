@@ -50,7 +50,8 @@ def workload(plan: Plan) -> dict[str, str]:
             data = _checked_data(plan, job)
             count = _paths(job, data) * job.repetitions
             paths, solves = paths + count, solves + count * len(data.alphas)
-            memory = max(memory, job.largest.footprint(data.X))
+            replicates = job.largest.resampler.count(data, job.largest.n_replicates)
+            memory = max(memory, job.largest.footprint(data.X, replicates))
     rows, columns = max((source.shape for source in plan.sources), key=lambda s: s[0] * s[1])
     return {
         "largest data set": f"{rows:,} x {columns:,}",

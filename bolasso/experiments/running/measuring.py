@@ -17,7 +17,7 @@ from bolasso.engine.choice import propose
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
 from bolasso.engine.solves import Solves
-from bolasso.errors import InputError, is_crash
+from bolasso.errors import InputError, SchedulerLostError, is_crash
 from bolasso.experiments.config.design_metrics import Design
 from bolasso.experiments.config.document import keys_of
 from bolasso.experiments.config.recorded import Scope
@@ -66,7 +66,7 @@ def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | 
                     _measure_method(job, reading, solves, source, repetition, outcome)
     except InputError as error:
         return Failure(str(error), not is_crash(error), keys_of(error), reading)
-    except ConnectionError:
+    except SchedulerLostError:
         raise
     except (Exception, SystemExit) as error:
         return Failure.of(error, reading)

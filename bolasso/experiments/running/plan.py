@@ -19,6 +19,7 @@ from bolasso.experiments.config.sources import Source, load_table, make_source, 
 from bolasso.experiments.config.sweep import Point, points_of
 from bolasso.experiments.figures.mistakes import check_figures
 from bolasso.experiments.running.units import Job, Reading, Unit
+from bolasso.experiments.storage.saved_config import expect_plugins
 from bolasso.tables.table import Table
 
 MAX_UNITS = 1_000_000
@@ -42,6 +43,8 @@ class Plan:
 
 def make_plan(document: Document) -> Plan:
     """Validate the config and read its data. Nothing is solved."""
+    if document.name:
+        expect_plugins(document.folder)
     points = points_of(document)
     config = points[0].config
     _check_methods_named(points)

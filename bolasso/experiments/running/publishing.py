@@ -8,13 +8,16 @@ from collections.abc import Callable
 from typing import Any
 
 from bolasso.core.messages import Setting, worded
+from bolasso.errors import brief
 from bolasso.experiments.running.averaging import results_table
+from bolasso.experiments.running.fingerprint import foreign_classes
 from bolasso.experiments.running.plan import Plan
 from bolasso.experiments.running.units import Unit
 from bolasso.experiments.storage.experiment import FORMAT, KIND, REPORT, TABLE, Experiment
 from bolasso.experiments.storage.folder import Folder, Outcome
 from bolasso.experiments.storage.results_csv import write_table
 from bolasso.experiments.storage.saved_config import write_config
+from bolasso.plugins.registry import file_of
 from bolasso.report.pages import write_report
 
 
@@ -51,10 +54,11 @@ def publish(
         "seed": plan.config.seed,
         "python": platform.python_version(),
         "warnings": dict(warnings.most_common(100)),
-        "failures": [worded(line, word) for line in failures],
+        "failures": [brief(worded(line, word)) for line in failures],
         "fits": {label: fits[label] for label in plan.config.methods if label in fits},
         "figures": figures,
         "captions": plan.metrics.captions(),
+        "plugin_files": _plugin_files(plan),
         **description,
     }
     Experiment(staged, manifest).draw()
@@ -66,3 +70,8 @@ def publish(
     folder.publish(staged, manifest)
     manifest.update(folder.manifest)
     return experiment
+
+
+def _plugin_files(plan: Plan) -> dict[str, str]:
+    files = {f"{each.kind} {each.name}": file_of(each) for each in foreign_classes(plan)}
+    return {key: file for key, file in sorted(files.items()) if file}

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from bolasso.core.messages import Setting, in_python, in_yaml, setting, worded
-from bolasso.errors import InputError, UnitsFailedError, listing
+from bolasso.errors import InputError, UnitsFailedError, brief, listing
 from bolasso.experiments.config.document import Document, open_document
 from bolasso.experiments.figures.drawing import FORMATS
 from bolasso.experiments.running.execution import Execution, execute, explained, raise_for
@@ -50,18 +51,19 @@ def run_experiment(
         Replace the results of another experiment in `out`.
     """
     try:
-        plan, folder = (
-            make_plan(open_document(config, overrides)),
-            None if out is None else Path(out),
-        )
-        return run_plan(plan, folder, overwrite, Execution(jobs, scheduler))
+        document, folder = open_document(config, overrides), None if out is None else Path(out)
+        if document.caveat:
+            warnings.warn(document.caveat, UnicodeWarning, stacklevel=2)
+        return run_plan(make_plan(document), folder, overwrite, Execution(jobs, scheduler))
     except (InputError, UnitsFailedError) as error:
-        error.args = (worded(str(error), _in_this_call),)
+        error.args = (brief(worded(str(error), _in_this_call)),)
         raise
 
 
 def _in_this_call(named: Setting) -> str:
-    own = named.key in (*inspect.signature(run_experiment).parameters, "plugin")
+    if named.key == "plugin":
+        return "bolasso.register"
+    own = named.key in inspect.signature(run_experiment).parameters
     return in_python(named) if own else in_yaml(named)
 
 

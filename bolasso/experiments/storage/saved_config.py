@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import gzip
+import json
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from bolasso import yaml_text
+from bolasso.core.messages import setting
 from bolasso.experiments.config.document import Document, absolute, with_files
 from bolasso.experiments.config.sections import Config
-from bolasso.experiments.storage.experiment import CONFIG
+from bolasso.experiments.storage.experiment import CONFIG, KIND, MANIFEST
+from bolasso.plugins.registry import installed
 from bolasso.workflow.settings import DEFAULTS
 
 #: Standard input is saved under this name.
@@ -44,3 +48,18 @@ def _kept(name: str, document: Document, staged: Path, home: Path) -> str:
     else:
         return path
     return INPUT
+
+
+def expect_plugins(folder: Path) -> None:
+    """For a config among results: let the registry name those of their plugins that it lacks."""
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        for plugin in manifest["plugins"] if manifest["kind"] == KIND else ():
+            kind, name, package = plugin["kind"], plugin["name"], plugin["package"]
+            file = manifest.get("plugin_files", {}).get(f"{kind} {name}")
+            remedy = (
+                f"Install {package}."
+                if package
+                else "Load it with " + setting("plugin", file) + "."
+            )
+            installed().expect(kind, name, remedy)

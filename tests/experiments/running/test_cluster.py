@@ -2,6 +2,9 @@
 
 import json
 import os
+import pickle
+import platform
+import signal
 import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +15,7 @@ import pytest
 from builders import plugin
 from fixtures.bench import SIMULATION, TABLE, invoke, results, saved_units, started, until, write
 
+from bolasso.errors import InputError
 from bolasso.experiments.running import cluster
 from bolasso.rules.voting import Intersection
 
@@ -61,7 +65,7 @@ def servers(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE", (240, 240))
+    monkeypatch.setattr(cluster, "PATIENCE", (240, 240, 240))
 
 
 @contextmanager
@@ -122,9 +126,55 @@ def test_a_worker_with_another_version(servers, monkeypatch):
     assert (outcome.exit_code, "this machine has 0.0" in outcome.stderr) == (2, True)
 
 
+def test_a_plugin_that_is_offline_is_no_lost_scheduler(rig, servers):
+    rig.switch("offline", 33)
+    outcome = rig.run("out", *ONE_FIT, *servers.with_workers(1))
+    assert (outcome.exit_code, "ConnectionRefusedError: as rigged" in outcome.stderr) == (1, True)
+
+
+class Answering:
+    """A client with one worker, which gives these answers in turn."""
+
+    def __init__(self, *answers):
+        self.answers = iter(answers)
+
+    def run(self, question, on_error, callback_timeout):
+        assert pickle.loads(pickle.dumps(question)) is question  # by name, with no bytecode
+        assert on_error == "return"
+        return {"tcp://w": next(self.answers)}
+
+
+OURS = platform.python_version()
+
+
+@pytest.mark.parametrize(
+    ("answers", "cause"),
+    [
+        (["3.99.1"], f"tcp://w has Python 3.99.1, and this machine has {OURS}"),
+        ([OSError("closed")], "tcp://w could not tell its Python: OSError: closed"),
+        ([OURS, ModuleNotFoundError("No module")], "tcp://w cannot import bolasso"),
+        ([OURS, KeyError("x")], "tcp://w could not tell what it has installed"),
+    ],
+)
+def test_a_worker_on_another_python_or_with_no_answer(answers, cause):
+    with pytest.raises(InputError, match=cause):
+        cluster._check_workers(Answering(*answers), [])
+
+
+def test_a_worker_that_hangs_fails_the_check(servers, monkeypatch):
+    scheduler, worker = servers.with_workers(1), next(iter(servers.workers.values()))
+    monkeypatch.setattr(cluster, "PATIENCE", (240, 240, 0.5))
+    worker.send_signal(signal.SIGSTOP)
+    try:
+        outcome = invoke("run", write(SIMULATION), *scheduler)
+    finally:
+        worker.send_signal(signal.SIGCONT)
+    assert (outcome.exit_code, "did not tell its Python" in outcome.stderr) == (2, True)
+
+
 @pytest.mark.parametrize("listening", [False, True], ids=["closed", "silent"])
 def test_a_scheduler_that_does_not_answer(listening, monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE", (0.3, 0.3))
+    monkeypatch.setattr(cluster, "PATIENCE", (0.3, 0.3, 0.3))
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listening:
@@ -139,7 +189,7 @@ def test_a_scheduler_without_workers_and_then_one_that_is_lost(rig, here, monkey
     expected = rig.undisturbed()
     with ExitStack() as stack:
         own = Cluster(stack, here)
-        monkeypatch.setattr(cluster, "PATIENCE", (240, 0.2))
+        monkeypatch.setattr(cluster, "PATIENCE", (240, 0.2, 240))
         assert "has no worker" in rig.run("out", *own.with_workers(0)).stderr
         scheduler = own.with_workers(1)
         rig.switch("wait", 35)

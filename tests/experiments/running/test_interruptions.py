@@ -49,6 +49,7 @@ def test_ctrl_c_while_the_workers_start_is_as_quiet(rig):
     ("fault", "jobs", "cause"),
     [
         ("raise", 1, "ZeroDivisionError: as rigged"),
+        ("offline", 1, "ConnectionRefusedError: as rigged"),
         ("exit", 1, "SystemExit: as rigged"),
         ("die", 2, "its process died"),
     ],
