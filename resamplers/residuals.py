@@ -42,5 +42,9 @@ class Wild(Resampler):
     name = "wild"
     losses = ("squared",)
 
+    @property
+    def uneven(self) -> bool:
+        return True
+
     def draw(self, data: Dataset, rng: Generator) -> Replicate:
         return Replicate(residual_factors=2 * rng.integers(2, size=data.n) - 1)

@@ -32,6 +32,10 @@ class _Wrapper(Resampler):
     def ordered(self) -> bool:
         return self._inner.ordered
 
+    @property
+    def uneven(self) -> bool:
+        return self._inner.uneven
+
     def check(self, data: Dataset) -> None:
         with within("inner"):
             self._inner.check_all(data)

@@ -31,6 +31,8 @@ class Contest:
     #: Whether the resampler takes the rows to be in time order.
     ordered: bool
     rng: Generator
+    #: Whether it takes the noise's variance to differ from row to row.
+    uneven: bool = False
 
 
 def score_distinct(

@@ -30,6 +30,11 @@ class Resampler(Component):
         return False
 
     @property
+    def uneven(self) -> bool:
+        """Whether the scheme takes the noise's variance to differ from row to row."""
+        return False
+
+    @property
     def halves(self) -> Literal["independent", "complementary"] | None:
         """Whether replicates are at most half-samples, as stability selection's bounds need."""
         return None

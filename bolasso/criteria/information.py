@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bolasso.base.criterion import Criterion
+from bolasso.base.criterion import Contest, Criterion, score_distinct
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
 from bolasso.core.grouping import group_sums
-from bolasso.core.messages import setting
 from bolasso.fitting.refit import Refit
+from bolasso.fitting.worth import Noise
+
+_PLAIN = Noise()
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,15 @@ class Bic(Criterion):
         """The price of a variable with one coefficient."""
         return float(np.log(max(data.loss.sample_size(data.y), 2)))
 
-    def prices(self, data: Dataset) -> Floats:
-        """Each column's part of the price of its variable or group.
+    def prices(self, data: Dataset, noise: Noise = _PLAIN) -> Floats:
+        """Each column's part of the price of its variable or group, times its design effect."""
+        return data.shared(self._plain_prices) * noise.effects(data)
 
-        One with several coefficients counts as one: it pays the chi-squared quantile that noise
-        passes as seldom as a single coefficient passes its price.
+    def _plain_prices(self, data: Dataset) -> Floats:
+        """A variable with several coefficients counts as one.
+
+        It pays the chi-squared quantile that noise passes as seldom as a single coefficient
+        passes its price.
         """
         charge = self.charge(data)
         if data.feature_groups is None and data.loss.outputs == 1:
@@ -42,18 +48,18 @@ class Bic(Criterion):
     def scores(self, deviance: Floats, price: Floats, k: Integers, data: Dataset) -> Floats:
         return data.loss.misfit(deviance, data.n) + price
 
-    def caveat(self, data: Dataset, ordered: bool) -> str | None:
-        if not ordered and data.groups is None:
-            return None
-        return (
-            f'The criterion "{self.name}" counts every row as independent. Where rows depend on '
-            "each other, in groups or in time, it admits too many variables. Prefer "
-            + setting("alpha", "cv")
-            + "."
-        )
-
     def score(self, fit: Refit, data: Dataset) -> float:
-        price = data.shared(self.prices)[fit.support].sum()
+        return self.priced(fit, data, self.prices(data))
+
+    def score_all(self, contest: Contest) -> Floats:
+        if type(self).score is not Bic.score:
+            return super().score_all(contest)
+        data = contest.data
+        prices = self.prices(data, Noise(contest.ordered, contest.uneven))
+        return score_distinct(data, contest.supports, lambda fit: self.priced(fit, data, prices))
+
+    def priced(self, fit: Refit, data: Dataset, prices: Floats) -> float:
+        price = prices[fit.support].sum()
         return float(self.scores(np.asarray(fit.deviance), price, np.asarray(fit.k), data))
 
 

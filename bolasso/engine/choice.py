@@ -73,7 +73,8 @@ def choose(data: Dataset, record: Record, method: Method, seed: int, rerun: Reru
     best = 0
     if len(supports) > 1:
         rng = Streams(seed, (CRITERION,))[0]
-        contest = Contest(data, supports, candidates_on, method.resampler.ordered, rng)
+        scheme = method.resampler
+        contest = Contest(data, supports, candidates_on, scheme.ordered, rng, scheme.uneven)
         with method.criterion.blamed():
             scores = method.criterion.score_all(contest)
         table[:, places] = scores[: len(proposals) * len(places)].reshape(len(proposals), -1)

@@ -15,6 +15,7 @@ from bolasso.core.streams import Streams
 from bolasso.core.threads import single_threaded_blas
 from bolasso.errors import SettingError
 from bolasso.fitting.refit import Refit, refit
+from bolasso.fitting.worth import row_codes
 from bolasso.inference import outliers, shortlist
 from bolasso.inference.blocks import Blocks
 from bolasso.inference.chains import CHAINS, Chains, Sample, Space
@@ -35,8 +36,7 @@ def group_codes(data: Dataset) -> Integers | None:
     """A code for each row's group. Raise if there are too few to learn their effect from."""
     if data.groups is None:
         return None
-    labels = data.groups.astype(str) if data.groups.dtype == object else data.groups
-    codes = np.unique(labels, return_inverse=True)[1]
+    codes = row_codes(data)
     if codes.max() + 1 < FEWEST_GROUPS:
         raise SettingError(
             f"probabilities need at least {FEWEST_GROUPS} groups of rows, to tell a group's effect "

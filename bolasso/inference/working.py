@@ -11,8 +11,10 @@ from bolasso.base.loss import loss_named
 from bolasso.core.arrays import Floats, Integers, Matrix
 from bolasso.core.dataset import Dataset
 from bolasso.core.scaling import squared_sums
+from bolasso.fitting import design_effects
 from bolasso.fitting.quadratic import Quadratic, quadratic
 from bolasso.fitting.refit import Refit, smallest_deviance
+from bolasso.fitting.worth import are_counts, common_effect, observed_scale, scores_of
 from bolasso.inference import outliers, variance
 
 #: Noise below this share of the response's sum of squares is not told from none.
@@ -143,7 +145,7 @@ class Setting:
         if not data.loss.additive:
             gram = _stiffened(gram, pull, slopes, self.null.deviance(data) - point.deviance(data))
 
-        scores = _scores(data, eta)
+        scores = scores_of(data, eta)
         spent = 0.0 if chances is None else float(chances.sum())
         scale, dispersion = _scale(data, eta, scores, spent, chances is not None)
         X = data.X[:, columns]
@@ -155,11 +157,11 @@ class Setting:
         uneven: Floats = np.ones(len(columns))
         dependent = uneven
         if chances is not None and not self.is_exact(point):
-            uneven = variance.uneven(X, centres, scores, expected, chances[columns])
+            uneven = design_effects.uneven(X, centres, scores, expected, chances[columns])
         if (self.ordered or self.codes is not None) and not self.is_exact(point):
             # What doubtful columns fit may be the very noise that the rows share.
             sure = np.ones(data.p) if chances is None else chances > 0.9
-            left = _scores(data, replace(point, coef=point.coef * sure[:, None]).eta(data))
+            left = scores_of(data, replace(point, coef=point.coef * sure[:, None]).eta(data))
             left *= np.sqrt(np.sum(scores**2) / (np.sum(left**2) + 1e-300))
             dependent = self._design_effects(X, centres, left, expected * uneven)
         factors = uneven * dependent
@@ -200,16 +202,12 @@ class Setting:
     def _design_effects(self, X: Matrix, means: Floats, scores: Floats, expected: Floats) -> Floats:
         effects = np.ones(X.shape[1])
         if self.ordered:
-            effects = variance.serial(X, means, scores)
+            effects = design_effects.serial(X, means, scores)
         if self.codes is not None:
-            effects = np.maximum(effects, variance.grouped(X, means, scores, expected, self.codes))
+            effects = np.maximum(
+                effects, design_effects.grouped(X, means, scores, expected, self.codes)
+            )
         return effects
-
-
-def _scores(data: Dataset, eta: Floats) -> Floats:
-    scores = data.loss.residual(data.y, eta, data.weights).reshape(data.n, -1)
-    level = data.has_intercept * scores.sum(axis=0) / data.n
-    return np.asarray(scores - np.outer(data.weights, level))
 
 
 def _spreads(data: Dataset, X: Matrix) -> Floats:
@@ -222,18 +220,13 @@ def _scale(
     data: Dataset, eta: Floats, scores: Floats, spent: float, fitted: bool
 ) -> tuple[float, float]:
     """A score's variance over its curvature, and how far that is above what the loss implies."""
-    # On a column of signs, the information is the curvature summed over the rows.
-    signs = np.random.default_rng(0).choice([-1.0, 1.0], (data.n, 1))
-    mass = max(np.trace(data.loss.information(data.y, eta, data.weights, signs)), 1e-300)
-    squares = (scores**2).sum(axis=1)
-    observed = max(float(squares.sum() / mass), 1e-300)
+    observed = observed_scale(data, eta, scores)
     if not data.loss.likelihood:
         return observed, 1.0
-    implied = float(np.mean(data.weights**2))
-    ratio = observed / implied * data.n / max(data.n - spent, data.n / 2)
-    error = np.sqrt(np.var(squares / max(squares.mean(), 1e-300)) / data.n)
-    dispersion = ratio if ratio > 1.1 + min(2 * error, 0.4) or not fitted else 1.0
-    return implied * max(dispersion, 1), max(dispersion, 1)
+    scale = common_effect(data, eta, spent)
+    if not fitted:
+        scale = max(scale, observed)
+    return scale, scale if data.loss.response == "counts" and are_counts(data) else 1.0
 
 
 def _profiled(whole: Quadratic, kept: int) -> tuple[Floats, Floats, Floats, Floats, float]:

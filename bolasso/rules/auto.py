@@ -12,6 +12,7 @@ from bolasso.core.dataset import Dataset
 from bolasso.core.record import Record
 from bolasso.criteria.information import Ebic
 from bolasso.fitting.elimination import pruned
+from bolasso.fitting.worth import Noise
 
 THRESHOLDS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5)
 #: The support at this threshold is also offered pruned. Lower ones recover no more, and their
@@ -31,7 +32,7 @@ class Auto(Rule):
     prune: bool = True
 
     def prepare(self, data: Dataset, resampler: Resampler, n_replicates: int) -> Rule:
-        return _Pruning(data) if self.prune else self
+        return _Pruning(data, Noise(resampler.ordered, resampler.uneven)) if self.prune else self
 
     def propose(self, record: Record) -> list[Proposal]:
         return [Proposal(record.reaching(threshold), threshold) for threshold in THRESHOLDS]
@@ -40,6 +41,7 @@ class Auto(Rule):
 @dataclass(frozen=True, eq=False)
 class _Pruning(Rule):
     data: Dataset
+    noise: Noise
 
     def propose(self, record: Record) -> list[Proposal]:
         """The pruned supports come last, so they win only where no plain vote is as good."""
@@ -56,7 +58,7 @@ class _Pruning(Rule):
             each.tobytes(): each for each in members if lowest < len(each) <= data.largest_model
         }
         score = partial(Ebic().scores, data=data)
-        found = pruned(data, list(distinct.values()), Ebic().prices(data), score)
+        found = pruned(data, list(distinct.values()), Ebic().prices(data, self.noise), score)
         subsets = dict(zip(distinct, found, strict=True))
         for row, each in zip(shortlists, members, strict=True):
             row[each] = False

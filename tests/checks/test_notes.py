@@ -75,14 +75,6 @@ def test_near_identical_columns_are_said_to_compete():
         Bolasso(random_state=0).fit(np.c_[X, rival], y)
 
 
-def test_an_information_criterion_on_dependent_rows_gets_a_warning():
-    X, y = regression(60, 4)
-    with pytest.warns(SelectionWarning, match="counts every row as independent"):
-        Bolasso("block", n_replicates=8).fit(X, y)
-    model = Bolasso("cluster", alpha="cv", n_replicates=8).fit(X, y, groups=np.arange(60) // 3)
-    assert "independent" not in repr(model.result_)
-
-
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
 def test_a_selected_column_that_marks_one_outlier_gets_a_warning(form):
     X, y = regression(100, 4)
