@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bolasso.core.arrays import Floats, Integers
+from bolasso.core.arrays import Floats, Integers, Mask
 from bolasso.core.grouping import group_sums
 from bolasso.core.scaling import squared_sums
 from bolasso.fitting import design_effects
@@ -61,7 +61,8 @@ class Noise:
         return common * effects
 
     def _dependent(self, data: Dataset, columns: Integers, scores: Floats) -> Floats:
-        X, effects = data.X[:, columns], np.ones(len(columns))
+        X = data.X[:, columns]
+        effects: Floats = np.ones(len(columns))
         means = data.fit_intercept * (X.T @ data.weights) / data.n
         if self.ordered:
             effects = design_effects.serial(X, means, scores)
@@ -204,9 +205,7 @@ def _promise(data: Dataset, scores: Floats) -> Floats:
     return np.where(data.usable, sizes / data.shared(_spreads), -1)
 
 
-def _uneven(
-    data: Dataset, columns: Integers, eta: Floats, scores: Floats, fitted: Floats
-) -> Floats:
+def _uneven(data: Dataset, columns: Integers, eta: Floats, scores: Floats, fitted: Mask) -> Floats:
     """Beyond the common effect: that of a column which varies most where the noise does."""
     masses = data.weights
     if _is_bounded(data):

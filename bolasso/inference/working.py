@@ -113,7 +113,7 @@ class Setting:
         pulls = data.loss.residual(data.y, eta, ones[:, 0])
         curvature = float(data.loss.information(data.y, eta, data.weights, ones)[0, 0]) / data.n
         # Far from a fit there may be next to no curvature, and the secant stands in.
-        secant = (data.weights @ pulls**2) / max(data.weights @ (pulls * (data.y - eta)), 1e-300)
+        secant = (data.weights @ pulls**2) / (data.weights @ (pulls * (data.y - eta)) + 1e-300)
         return np.asarray(pulls / max(curvature, float(secant) / 2, 1e-300))
 
     def is_exact(self, point: Point) -> bool:
