@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,6 @@ from bolasso.core.streams import Streams
 from bolasso.engine.grid import alpha_max
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
-from bolasso.engine.twins import near_twins
 from bolasso.errors import SettingError
 from bolasso.fitting.folds import group_numbers
 from bolasso.holdout.paths import deviances, is_learnable, paths_on
@@ -28,16 +27,15 @@ _FEWEST_UNITS = 12
 _UNITS_EACH, _EVENTS_EACH = 3, 4
 #: The grid falls by a factor of 10 in so many steps, over at most three such decades.
 _STEPS = 15
-#: A column has at most so many stand-ins, from this correlation on.
-_STAND_INS, _ALIKE = 10, 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Screen:
     columns: Integers
-    #: The rows that had no say in them.
-    rows: Integers
-    #: Whether those rows are predicted best by more columns than they can test.
+    #: The rows that chose them, and the others.
+    seen: Integers
+    unseen: Integers
+    #: Whether the unseen rows are predicted best by more columns than they can test.
     crowded: bool
 
 
@@ -46,7 +44,6 @@ class Splitter:
     data: Dataset
     #: The independent unit of each row: itself, its group, or its stretch of time.
     units: Integers
-    _near: dict[int, Integers] = field(default_factory=dict)
 
     @classmethod
     def of(cls, data: Dataset, method: Method) -> Splitter:
@@ -132,13 +129,6 @@ class Splitter:
         record = paths_on(data, [first for first, _ in halves], streams, runner)
         return [self._screen(record, number, *pair) for number, pair in enumerate(halves)]
 
-    def stand_ins(self, column: int) -> Integers:
-        """The columns that this one could most easily be taken for."""
-        if column not in self._near:
-            (near,) = near_twins(self.data, np.array([column]), _ALIKE)
-            self._near[column] = near[: min(_STAND_INS, self.count // 8)]
-        return self._near[column]
-
     def _with_grid(self, pilot: Integers, streams: Streams) -> Dataset:
         """A grid that ends soon after one half's support has grown too large to test."""
         alphas = 1.25 * (alpha_max(self.data) or 1.0) * np.geomspace(1, 1e-3, 3 * _STEPS + 1)
@@ -165,9 +155,9 @@ class Splitter:
         testable = np.array([self._testable(support) for support in supports])
         crowded = not testable[np.argmin(deviances(data, record, number, others))]
         if not (usable := testable & np.isfinite(deviance)).any():
-            return Screen(data.unpenalized, others, crowded)
+            return Screen(data.unpenalized, rows, others, crowded)
         best = np.flatnonzero(usable)[np.argmin(scores[usable])]
-        return Screen(np.union1d(supports[best], data.unpenalized), others, crowded)
+        return Screen(np.union1d(supports[best], data.unpenalized), rows, others, crowded)
 
 
 def _support(record: Record, replicate: int, alpha_index: int) -> Integers:

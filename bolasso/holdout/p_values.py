@@ -16,6 +16,7 @@ from bolasso.core.threads import check_interrupt, single_threaded_blas
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
 from bolasso.holdout.halves import Screen, Splitter
+from bolasso.holdout.rivals import Rivals, on_columns
 from bolasso.holdout.wald import Wald, wald_tests
 from bolasso.plugins.specs import within
 
@@ -79,7 +80,8 @@ def inference_of(
     halves = splitter.halves(splits, streams.child(0))
     with single_threaded_blas():
         screens = splitter.screens(halves, streams, runner)
-        done = [_tested(splitter, screen) for screen in screens if len(screen.columns)]
+        rivals = Rivals(splitter)
+        done = [_tested(splitter, rivals, screen) for screen in screens if len(screen.columns)]
     found = _aggregated(data, done, splits, level)
     crowded = sum(screen.crowded for screen in screens)
     if 2 * crowded <= splits:
@@ -92,17 +94,17 @@ def inference_of(
     return replace(found, notes=(Note(text, "warning"),))
 
 
-def _tested(splitter: Splitter, screen: Screen) -> _Split:
-    """What could count as a finding is tested again, beside the stand-ins that were left out.
+def _tested(splitter: Splitter, rivals: Rivals, screen: Screen) -> _Split:
+    """What could count as a finding is tested again, beside its rivals that were left out.
 
     A screening easily keeps a neighbour in place of a relevant variable. This catches that.
     """
     columns, codes = screen.columns, splitter.data.feature_groups
     family = len(columns if codes is None else np.unique(codes[columns]))
     tests = _beside(splitter, screen, columns[:0])
-    waiting = np.flatnonzero(family * tests.p_values * (1 - log(_LOWEST)) < 1).tolist()
-    near = {place: np.setdiff1d(splitter.stand_ins(columns[place]), columns) for place in waiting}
-    waiting = [place for place in waiting if len(near[place])]
+    promising = np.flatnonzero(family * tests.p_values * (1 - log(_LOWEST)) < 1)
+    near = rivals.of(screen, promising.tolist())
+    waiting = list(near)
     while waiting:  # as many at a time as costs little freedom
         sizes = np.cumsum([len(near[place]) for place in waiting])
         count = max(1, int(np.sum(sizes <= splitter.room)))
@@ -118,12 +120,10 @@ def _tested(splitter: Splitter, screen: Screen) -> _Split:
 def _beside(splitter: Splitter, screen: Screen, others: Integers) -> Wald:
     """The tests of the screened columns, in a model that holds these others too."""
     check_interrupt()
-    held = np.zeros((1, splitter.data.p), dtype=bool)
-    held[0, screen.columns] = held[0, others] = True
-    data = splitter.data.within(held).take(screen.rows)
+    data = on_columns(splitter.data, np.append(screen.columns, others)).take(screen.unseen)
     blocks = data.columns if data.feature_groups is None else data.feature_groups
     cost = float(splitter.shares[data.columns].sum())
-    tests = wald_tests(data, splitter.units[screen.rows], cost, blocks)
+    tests = wald_tests(data, splitter.units[screen.unseen], cost, blocks)
     own = np.searchsorted(data.columns, screen.columns)
     return replace(
         tests,

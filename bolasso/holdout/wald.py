@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -37,7 +37,7 @@ def wald_tests(data: Dataset, units: Integers, cost: float, blocks: Integers) ->
     A variance is the larger of the model's and a sandwich over the independent `units`, which
     allows for uneven noise, weights and dependence. The columns `cost` units their freedom.
     """
-    data, columns, d = replace(data, positive=False), np.arange(data.p), data.loss.outputs
+    columns, d = np.arange(data.p), data.loss.outputs
     fit = refit(data, columns)
     eta = data.predictor(fit)
     model, residual = quadratic(data, columns, eta), data.loss.residual(data.y, eta, data.weights)
@@ -50,7 +50,7 @@ def wald_tests(data: Dataset, units: Integers, cost: float, blocks: Integers) ->
     freedom = max(len(sums) - data.has_intercept - min(cost, rank), 1.0)
     influence = sums @ inverse
     covariances = (
-        inverse * _dispersion(data, eta, residual, rank),
+        inverse * dispersion(data, eta, rank),
         influence.T @ influence * len(sums) / freedom,
     )
     # Of the solutions that fit equally well, this takes the shortest.
@@ -89,10 +89,11 @@ def _score_sums(data: Dataset, model: Quadratic, residual: Floats, units: Intege
     return np.asarray(sums.reshape(len(sums), -1) - members @ pulls @ means.T)
 
 
-def _dispersion(data: Dataset, eta: Floats, residual: Floats, rank: float) -> float:
+def dispersion(data: Dataset, eta: Floats, rank: float) -> float:
     """The variance of a row's gradient over its curvature, as if it were the same for all."""
     if data.loss.response in ("classes", "times"):
         return 1.0
+    residual = data.loss.residual(data.y, eta, data.weights)
     curvature = data.loss.information(data.y, eta, data.weights, np.ones((data.n, 1))).item()
     squares = max(float(residual @ residual), smallest_deviance(data))
     freedom = max(data.n - rank - data.has_intercept, 1)
