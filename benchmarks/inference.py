@@ -35,6 +35,11 @@ def blocks(n: int, p: int, rng: Generator) -> Floats:
     return (2 * shared + rng.standard_normal((n, p))) / np.sqrt(5)
 
 
+def factor(n: int, p: int, rng: Generator) -> Floats:
+    """All columns have correlation 0.5. On these, all effects are positive."""
+    return (rng.standard_normal((n, 1)) + rng.standard_normal((n, p))) / np.sqrt(2)
+
+
 def series(n: int, p: int, rng: Generator) -> Floats:
     """Rows with correlation 0.7 from one to the next."""
     return chain(0.7)(p, n, rng).T
@@ -60,11 +65,11 @@ class Scenario:
     def draw(self, rng: Generator) -> tuple[Floats, Floats, Floats]:
         X, coef = self.design(self.n, self.p, rng), np.zeros(self.p)
         sizes = rng.choice([-1, 1], self.k) * rng.uniform(1 / 3, 1, self.k)
-        coef[rng.permutation(self.p)[: self.k]] = sizes
+        coef[rng.permutation(self.p)[: self.k]] = abs(sizes) if self.design is factor else sizes
         coef *= np.sqrt(self.snr) / (np.std(X @ coef) or 1)
         if self.noise == "logistic":
             return X, X @ coef > rng.logistic(size=self.n), coef
-        noise = self.design(self.n, 10, rng)[:, 0]
+        noise = self.design(self.n, 10, rng)[:, 0]  # rows depend on each other as in X
         if self.noise == "uneven":
             noise = rng.standard_t(5, self.n) * X[:, 0] * np.sqrt(3 / 5)
         return X, X @ coef + noise, coef
@@ -78,6 +83,7 @@ SCENARIOS = {
     "blocks": Scenario(200, 400, 8, 2, blocks),
     "neighbours": Scenario(200, 200, 5, 5, chain(0.95)),
     "crowded": Scenario(100, 400, 20, 20, chain(0.3)),
+    "one factor": Scenario(200, 200, 20, 10, factor),
     "uneven noise": Scenario(200, 50, 5, 2, noise="uneven"),
     "groups": Scenario(480, 50, 3, 3, clusters),
     "time order": Scenario(900, 50, 3, 1, series),

@@ -11,7 +11,6 @@ from scipy import sparse
 from bolasso.core.arrays import Floats, Integers, read_only
 from bolasso.core.dataset import Dataset
 from bolasso.core.grouping import membership
-from bolasso.core.record import Record
 from bolasso.core.scaling import squared_sums
 from bolasso.core.streams import Streams
 from bolasso.engine.grid import alpha_max
@@ -19,7 +18,7 @@ from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
 from bolasso.errors import SettingError
 from bolasso.fitting.folds import group_numbers
-from bolasso.holdout.paths import deviances, is_learnable, paths_on
+from bolasso.holdout.paths import Path, is_learnable, paths_on
 
 _FEWEST_UNITS = 12
 #: A test half has at least so many independent units for each coefficient that is screened, and
@@ -127,14 +126,16 @@ class Splitter:
             return []
         data = self._with_grid(halves[0][0], streams)
         record = paths_on(data, [first for first, _ in halves], streams, runner)
-        return [self._screen(record, number, *pair) for number, pair in enumerate(halves)]
+        return [self._screen(Path.of(record, number), *pair) for number, pair in enumerate(halves)]
 
     def _with_grid(self, pilot: Integers, streams: Streams) -> Dataset:
         """A grid that ends soon after one half's support has grown too large to test."""
         alphas = 1.25 * (alpha_max(self.data) or 1.0) * np.geomspace(1, 1e-3, 3 * _STEPS + 1)
         for end in range(_STEPS + 1, len(alphas) + 1, _STEPS // 3):
             data = replace(self.data, alphas=read_only(alphas[:end]))
-            if not self._testable(_support(paths_on(data, [pilot], streams, Runner()), 0, end - 3)):
+            if not self._testable(
+                Path.of(paths_on(data, [pilot], streams, Runner()), 0).supports[-3]
+            ):
                 break
         return data
 
@@ -145,21 +146,16 @@ class Splitter:
         most = min(data.n / 2 / _UNITS_EACH, self.events / 2 / _EVENTS_EACH / data.loss.outputs)
         return bool(len(screened) <= most and self.shares[screened].sum() <= free / _UNITS_EACH)
 
-    def _screen(self, record: Record, number: int, rows: Integers, others: Integers) -> Screen:
+    def _screen(self, path: Path, rows: Integers, others: Integers) -> Screen:
         """The support with the best AIC, which lets in noise rather than miss a variable."""
         data, n = self.data, len(rows)
-        supports = [_support(record, number, a) for a in range(len(record.alphas))]
+        supports = path.supports
         sizes = data.loss.outputs * np.array([len(support) for support in supports])
-        deviance = deviances(data, record, number, rows)
+        deviance = path.deviances(data, rows)
         scores = data.loss.misfit(deviance, n) + 2 * sizes * n / np.maximum(n - sizes - 1, 0.5)
         testable = np.array([self._testable(support) for support in supports])
-        crowded = not testable[np.argmin(deviances(data, record, number, others))]
+        crowded = not testable[np.argmin(path.deviances(data, others))]
         if not (usable := testable & np.isfinite(deviance)).any():
             return Screen(data.unpenalized, rows, others, crowded)
         best = np.flatnonzero(usable)[np.argmin(scores[usable])]
         return Screen(np.union1d(supports[best], data.unpenalized), rows, others, crowded)
-
-
-def _support(record: Record, replicate: int, alpha_index: int) -> Integers:
-    row = replicate * len(record.alphas) + alpha_index
-    return np.asarray(record.coef.indices[record.coef.indptr[row] : record.coef.indptr[row + 1]])

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bolasso.base.resampler import Resampler
 from bolasso.base.solver import Solver
-from bolasso.core.arrays import Floats, Integers
+from bolasso.core.arrays import Floats, Integers, Mask
 from bolasso.core.dataset import Dataset
 from bolasso.core.record import Record
 from bolasso.core.streams import Streams
@@ -30,20 +30,31 @@ def paths_on(data: Dataset, parts: Sequence[Integers], streams: Streams, runner:
     return resample(data, given, len(parts), streams, runner).record
 
 
-def solutions_of(record: Record, replicate: int) -> tuple[Integers, Floats, Floats]:
-    """The columns that one replicate uses, their coefficients at each alpha, and its intercepts."""
-    rows = slice(replicate * len(record.alphas), (replicate + 1) * len(record.alphas))
-    used = np.unique(record.coef[rows].indices)
-    return used, record.dense(used, rows), record.intercept[replicate]
+@dataclass(frozen=True, eq=False)
+class Path:
+    """One replicate's solutions, on the columns that it uses."""
 
+    columns: Integers
+    coefs: Floats
+    intercepts: Floats
+    certified: Mask
+    supports: list[Integers]
 
-def deviances(data: Dataset, record: Record, replicate: int, rows: Integers) -> Floats:
-    """That of one replicate's path on these rows, at each alpha. Infinite where uncertified."""
-    used, coefs, intercepts = solutions_of(record, replicate)
-    part = replace(data, X=data.X[:, used]).take(rows)
-    etas = (part.offset_added(part.X @ w + b) for w, b in zip(coefs, intercepts, strict=True))
-    found = [part.loss.total_deviance(part.y, eta, part.weights) for eta in etas]
-    return np.where(record.certified[replicate], found, np.inf)
+    @classmethod
+    def of(cls, record: Record, replicate: int) -> Path:
+        rows = slice(replicate * len(record.alphas), (replicate + 1) * len(record.alphas))
+        own = record.coef[rows]
+        used, supports = np.unique(own.indices), np.split(own.indices, own.indptr[1:-1])
+        verdicts = record.intercept[replicate], record.certified[replicate]
+        return cls(used, record.dense(used, rows), *verdicts, supports)
+
+    def deviances(self, data: Dataset, rows: Integers) -> Floats:
+        """On these rows, at each alpha. Infinite where the solve is uncertified."""
+        part = replace(data, X=data.X[:, self.columns]).take(rows)
+        solutions = zip(self.coefs, self.intercepts, strict=True)
+        etas = (part.offset_added(part.X @ coef + level) for coef, level in solutions)
+        found = [part.loss.total_deviance(part.y, eta, part.weights) for eta in etas]
+        return np.where(self.certified, found, np.inf)
 
 
 def plain_lasso(data: Dataset, ordered: bool, streams: Streams, runner: Runner) -> Refit:
@@ -57,9 +68,9 @@ def plain_lasso(data: Dataset, ordered: bool, streams: Streams, runner: Runner) 
     record = paths_on(data, [*(train for train, _ in cuts), np.arange(data.n)], streams, runner)
     total = np.where(record.certified[-1], 0.0, np.inf)
     for number, (_, test) in enumerate(cuts):
-        total += deviances(data, record, number, test) * data.weights[test].mean()
-    best, (used, coefs, intercepts) = np.argmin(total), solutions_of(record, len(cuts))
-    return Refit(used, coefs[best], intercepts[best], float(total[best]))
+        total += Path.of(record, number).deviances(data, test) * data.weights[test].mean()
+    best, path = np.argmin(total), Path.of(record, len(cuts))
+    return Refit(path.columns, path.coefs[best], path.intercepts[best], float(total[best]))
 
 
 def is_learnable(data: Dataset, rows: Integers) -> bool:

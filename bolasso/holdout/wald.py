@@ -79,14 +79,15 @@ def wald_tests(data: Dataset, units: Integers, cost: float, blocks: Integers) ->
 
 def _score_sums(data: Dataset, model: Quadratic, residual: Floats, units: Integers) -> Floats:
     """Each unit's pull on each coefficient, with the intercept profiled out."""
-    members = sparse.csr_array(membership(np.unique(units, return_inverse=True)[1]).T)
-    pulls = residual.reshape(data.n, -1)
-    parts = [sparse.csr_array(members * pull) @ data.X for pull in pulls.T]
-    sums = np.stack([part.toarray() if sparse.issparse(part) else part for part in parts], axis=2)
-    means = model.means
+    pulls, means = residual.reshape(data.n, -1), model.means
     if not data.loss.has_intercept:  # the loss ignores the columns' means, and so must this
         means = np.reshape(data.X.T @ data.weights / data.n, (-1, 1))
-    return np.asarray(sums.reshape(len(sums), -1) - members @ pulls @ means.T)
+    codes = np.unique(units, return_inverse=True)[1]
+    parts = [pulls, *(data.X * pull[:, None] for pull in pulls.T)]
+    if codes.max() + 1 < data.n:
+        parts = [membership(codes).T @ part for part in parts]
+    levels, *sums = (part.toarray() if sparse.issparse(part) else part for part in parts)
+    return np.asarray(np.stack(sums, axis=2).reshape(len(levels), -1) - levels @ means.T)
 
 
 def dispersion(data: Dataset, eta: Floats, rank: float) -> float:
