@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from bolasso.estimators.holdout import validate as validate
     from bolasso.estimators.regressor import Bolasso as Bolasso
     from bolasso.estimators.stability import StabilitySelection as StabilitySelection
+    from bolasso.estimators.survival import BolassoSurvival as BolassoSurvival
     from bolasso.experiments.running.run import run_experiment as run_experiment
     from bolasso.experiments.storage.experiment import load_experiment as load_experiment
     from bolasso.plugins.hooks import hookimpl as hookimpl
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Bolasso": "estimators.regressor",
     "BolassoClassifier": "estimators.classifier",
+    "BolassoSurvival": "estimators.survival",
     "Criterion": "base.criterion",
     "DataGenerator": "base.generator",
     "Dataset": "core.dataset",

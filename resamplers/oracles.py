@@ -28,7 +28,10 @@ class _Oracle(Resampler):
         self.truth(data)
 
     def response(self, data: Dataset, X: Matrix, rng: Generator) -> Floats:
-        drawn = self.truth(data).respond(X, rng)[data.rows]
+        truth = self.truth(data)
+        drawn = truth.respond(X, rng)[data.rows]
+        if truth.offset is not None and data.has_offset and data.offset is None:
+            return drawn - truth.offset[data.rows]  # as it was taken off y
         return drawn if drawn.dtype.names is None else data.loss.encode(drawn)
 
 

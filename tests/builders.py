@@ -51,3 +51,11 @@ def simulated(generator, seed=0, **settings):
     return result_of(
         Solves(method, data, seed, Runner()).select(method), method, Labels(names, names)
     )
+
+
+def planted(seed=0, **parameters):
+    """A truth with a strong signal in the first three of 12 columns, and a response."""
+    design = {"name": "autoregressive", "n": 300, "p": 12, "k": 3, "rho": 0.2, "positions": "first"}
+    rng = np.random.default_rng(seed)
+    truth = resolve(DataGenerator, {**design, "snr": 4, **parameters}).truth(rng)
+    return truth, truth.respond(truth.X, rng)

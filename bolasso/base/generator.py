@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,7 +11,7 @@ from numpy.random import Generator
 from scipy import sparse
 
 from bolasso.base.loss import loss_named
-from bolasso.core.arrays import Floats, Matrix
+from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.errors import PluginError
 from bolasso.plugins.component import Component
 
@@ -24,7 +24,8 @@ class Truth:
     ----------
     X : (n, p)
     coef : (p,)
-        The true loadings. Their non-zeros are the relevant variables.
+        The true loadings. Their non-zeros are the relevant variables. For the multinomial loss
+        they are (classes, p).
     sigma : float
         The standard deviation of Gaussian noise, for the squared loss.
     draw_design : callable, optional
@@ -32,7 +33,11 @@ class Truth:
     draw_noise : callable, optional
         Draws noise of another kind, given a design and a random generator. It is scaled by sigma.
     loss : str
-        With "logistic" or "poisson", the response follows that distribution.
+        If the loss has a distribution of its own, as "logistic" has, the response follows it.
+    offset : (n,), optional
+        Added to the linear predictor of a response, and given to the methods.
+    factors : sequence of p names, optional
+        Columns with the same name form one factor, which `whole_factors` selects as a whole.
     """
 
     X: Matrix
@@ -41,15 +46,31 @@ class Truth:
     draw_design: Callable[[Generator], Matrix] | None = None
     draw_noise: Callable[[Matrix, Generator], Floats] | None = None
     loss: str = "squared"
+    offset: Floats | None = None
+    factors: Sequence[str] | None = None
+
+    @property
+    def relevant(self) -> Mask:
+        """The variables with a true loading: (p,)."""
+        return np.asarray(np.atleast_2d(self.coef).any(axis=0))
+
+    def linear_predictor(self, X: Matrix) -> Floats:
+        """Without the offset. Several classes are in the contrasts that their loss takes."""
+        if np.ndim(self.coef) == 1:
+            return np.asarray(X @ self.coef)
+        basis = loss_named(self.loss).reported(np.eye(len(self.coef) - 1))
+        return np.asarray(X @ (basis @ self.coef).T)
 
     def mean(self, X: Matrix) -> Floats:
-        return loss_named(self.loss).mean(X @ self.coef)
+        return loss_named(self.loss).mean(self.linear_predictor(X))
 
     def respond(self, X: Matrix, rng: Generator) -> Floats:
         """Draw a response for this design."""
-        if (response := loss_named(self.loss).draw(X @ self.coef, rng)) is not None:
+        loss, eta = loss_named(self.loss), self.linear_predictor(X)
+        eta = eta if self.offset is None else eta + self.offset
+        if (response := loss.draw(eta, rng)) is not None:
             return response
-        mean = self.mean(X)
+        mean = loss.mean(eta)
         if self.draw_noise is None:
             return mean + self.sigma * rng.standard_normal(len(mean))
         return mean + self.sigma * self.draw_noise(X, rng)
@@ -72,11 +93,17 @@ class DataGenerator(Component):
         if not isinstance(truth, Truth):
             raise PluginError(f"{self.title()} must return a Truth, not {type(truth).__name__}.")
         design, coef = np.shape(truth.X), np.shape(truth.coef)
-        if len(design) != 2 or coef != design[1:] or design[0] < 2 or design[1] < 1:
+        several = loss_named(truth.loss).outputs > 1
+        if len(design) != 2 or coef[several:] != design[1:] or design[0] < 2 or design[1] < 1:
             raise PluginError(
-                f"{self.title()} must give X of shape (n, p) and coef of shape (p,), "
-                f"not {design} and {coef}."
+                f"{self.title()} must give X of shape (n, p) and coef of shape "
+                f"{'(classes, p)' if several else '(p,)'}, not {design} and {coef}."
             )
+        for key, length in (("offset", design[0]), ("factors", design[1])):
+            if (given := getattr(truth, key)) is not None and np.shape(given) != (length,):
+                raise PluginError(
+                    f"{self.title()} must give {key} of length {length}, not {np.shape(given)}."
+                )
         cells = truth.X.data if sparse.issparse(truth.X) else truth.X
         if not (np.isfinite(cells).all() and np.isfinite(truth.coef).all()):
             raise PluginError(f"{self.title()} gave NaN or infinite values.")

@@ -38,6 +38,8 @@ class Loss(Component):
     #: What the encoded y holds, which decides how predictions are scored: "numbers", "counts",
     #: "classes" (codes from 0) or "times" (negative if censored; a larger eta means sooner).
     response: ClassVar[str] = "numbers"
+    #: What `exp(coefficient)` is called, such as "odds ratio", if that is what people read.
+    ratio: ClassVar[str] = ""
 
     def value(self, y: Floats, eta: Floats) -> Floats:
         """Each row's loss."""
@@ -74,6 +76,10 @@ class Loss(Component):
 
     def strata(self, y: Floats) -> Integers | None:
         """A code from 0 for each row, if resamples and folds should keep the codes' shares."""
+        return None
+
+    def row_weights(self, y: Floats, eta: Floats) -> Floats | None:
+        """For a robust loss, how much each row counts at this fit, from 0 to 1."""
         return None
 
     def draw(self, eta: Floats, rng: Generator) -> NDArray[Any] | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 
@@ -45,15 +45,18 @@ class Models:
     @property
     def relevant(self) -> Mask:
         """The variables with a true loading: (p,)."""
-        return np.not_equal(self.truth.coef, 0)
+        return self.truth.relevant
 
     @cached_property
     def refits(self) -> tuple[Floats, Floats]:
-        """The unpenalized coefficients and intercepts, in the data's units."""
+        """The unpenalized coefficients and intercepts, in the data's units.
+
+        Several classes have an axis after that of the models.
+        """
         if self.known is not None:
             return self.known
         fits = refit_all(self.data, [np.flatnonzero(row) for row in self.supports], True)
-        coef = np.zeros(self.supports.shape)
+        coef = np.zeros(self.supports.shape + np.shape(self.data.null_intercept))
         coef[self.supports] = np.concatenate([fit.coef for fit in fits])
         return self.data.restore(coef, np.array([fit.intercept for fit in fits]))
 
@@ -80,8 +83,9 @@ class Model:
         return np.asarray(self._among.refits[0][self._place])
 
     @property
-    def intercept(self) -> float:
-        return float(self._among.refits[1][self._place])
+    def intercept(self) -> Any:
+        """A number, or one for each of several classes."""
+        return self._among.refits[1][self._place]
 
     @property
     def truth(self) -> Truth:
@@ -95,7 +99,11 @@ class Model:
         return self._among.test_stream()
 
     def predict(self, X: Matrix) -> Floats:
-        return self.data.loss.mean(X @ self.coef.T + self._among.refits[1][self._place])
+        """The expected response at an offset of 0."""
+        eta = X @ self.coef.T + self.intercept
+        if (outputs := self.data.loss.outputs) > 1:
+            eta = eta @ self.data.loss.reported(np.eye(outputs)).T
+        return self.data.loss.mean(eta)
 
 
 class Metric(Component):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bolasso.base.resampler import Resampler
+from bolasso.checks.models import model_notes
 from bolasso.core.arrays import Floats
 from bolasso.core.certificate import describe_misses
 from bolasso.core.messages import Note, setting
@@ -25,6 +26,7 @@ _OFTEN_FLAT = 0.05
 _ALIKE, _CONTENDER = 0.95, 0.25
 _OVERDISPERSED = 2.0
 _FEW_ROWS = 3
+_SEPARATED = {"classes": "the classes", "times": "the earlier events from the later times"}
 
 
 def notes_on(result: Answer) -> tuple[Note, ...]:
@@ -38,6 +40,7 @@ def notes_on(result: Answer) -> tuple[Note, ...]:
         *_rare(result, result.flat),
         *_few_rows(result),
         *_likelihood(result),
+        *model_notes(result),
         *_nothing_selected(result),
     )
 
@@ -107,7 +110,7 @@ def _rivals(result: Answer) -> Iterator[Note]:
 def _likelihood(result: Answer) -> Iterator[Note]:
     data, fit = result.data, result.refit
     if fit.separated:
-        what = "the classes" if data.loss.name == "logistic" else "the zero counts from the rest"
+        what = _SEPARATED.get(data.loss.response, "the zero counts from the rest")
         yield Note(
             f"The selected variables separate {what}, wholly or in part, so the unpenalized fit "
             f"would be infinite. A normal prior with standard deviation {PRIOR} on the "

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from bolasso.command.terminal import remark, say, say_prose, say_table
 from bolasso.core.messages import Note
 from bolasso.errors import listing
-from bolasso.results import wording
+from bolasso.results import effects, wording
 from bolasso.results.summary import by_source, is_resampled
 from bolasso.workflow.result import Result
 
@@ -30,22 +30,24 @@ def show_result(result: Result, label: str = "") -> None:
 
 
 def _show_variables(result: Result) -> None:
-    rows = [["variable", "frequency", "coefficient"]]
+    headings, _, levels = zip(*effects.shown(result), strict=True)
+    rows = [["variable", "frequency", *headings]]
     for group in by_source(result, result.refit.support):
         heading = wording.group_heading(group)
-        rows += [[heading, "", ""]] * bool(heading)
+        shares = ["kept" if v.kept else wording.share(v.frequency) for v in group.variables]
+        rows += [[heading, shares[0] * group.whole, *[""] * len(headings)]] * bool(heading)
         rows += (
             [
                 "  " * bool(heading) + each.name,
-                "kept" if each.kept else wording.share(each.frequency),
-                wording.number(each.coefficient),
+                "" if group.whole else share,
+                *map(wording.number, each.effects),
             ]
-            for each in group.variables
+            for each, share in zip(group.variables, shares, strict=True)
         )
-    if result.data.fit_intercept:
-        rows.append(["(intercept)", "", wording.number(result.intercept)])
+    if result.data.has_intercept:
+        rows.append(["(intercept)", "", *("" if b is None else wording.number(b) for b in levels)])
     if not is_resampled(result):
-        rows = [[name, coefficient] for name, _, coefficient in rows]
+        rows = [[name, *numbers] for name, _, *numbers in rows]
     say_table(rows[0], rows[1:])
 
 

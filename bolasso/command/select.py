@@ -120,9 +120,17 @@ _METHOD = (
     ),
     _spec(
         "--loss",
-        "squared, logistic or poisson. Default: logistic for a target with two values, "
-        "else squared.",
+        "squared, huber, logistic, multinomial, poisson or cox. Default: cox with --event, "
+        "poisson with --exposure, classes for text or two values, else squared.",
     ),
+    click.option("--positive", is_flag=True, default=None, help="Allow no negative coefficient."),
+    click.option(
+        "--whole-factors",
+        is_flag=True,
+        default=None,
+        help="Select all the indicators of a categorical column, or none.",
+    ),
+    _spec("--feature-groups", "Columns to select as a whole, such as '{size: [height, weight]}'."),
     _spec(
         "--resampler",
         "How replicates are drawn. Default: residuals for the squared loss, else pairs; "

@@ -12,7 +12,8 @@ from bolasso.core.arrays import Integers
 from bolasso.core.messages import Note, worded
 from bolasso.files import as_text
 from bolasso.plugins.specs import describe
-from bolasso.results.summary import by_source, near_misses
+from bolasso.results import effects
+from bolasso.results.summary import near_misses, units
 from bolasso.workflow.result import Result
 
 
@@ -20,11 +21,11 @@ def as_json(result: Result, notes: Sequence[Note]) -> str:
     labels, selected = result.labels, result.refit.support
     answer = {
         "selected": result.selected,
-        "selected_columns": [group.source for group in by_source(result, selected)],
+        "selected_columns": list(dict.fromkeys(labels.sources[j] for j in selected)),
         "n_rows": result.data.n,
         "n_features": len(result.names),
         "target": labels.target,
-        "task": "classification" if labels.classes else "regression",
+        "task": _task(result),
         "classes": labels.classes,
         "alpha": result.alpha,
         "threshold": result.threshold,
@@ -37,19 +38,47 @@ def as_json(result: Result, notes: Sequence[Note]) -> str:
         "lasso": result.lasso,
         "facts": result.choice.proposal.facts,
         "settings": result.settings,
+        **_of_the_model(result),
         "notes": [{"text": worded(note.text, in_flags), "level": note.level} for note in notes],
     }
     return json.dumps(_finite(describe(answer)), indent=2, allow_nan=False) + "\n"
 
 
+def _task(result: Result) -> str:
+    if result.data.loss.response == "times":
+        return "survival"
+    return "classification" if result.labels.classes else "regression"
+
+
+def _of_the_model(result: Result) -> dict[str, Any]:
+    """The keys that only some models have."""
+    data, places, more = result.data, getattr(result.labels, "places", None), dict[str, Any]()
+    if (concordance := effects.concordance(result)) is not None:
+        more |= {"n_events": data.loss.sample_size(data.y), "concordance": concordance}
+    if data.feature_groups is not None:
+        more["selected_groups"] = [each.name for each in units(result, result.refit.support)]
+    if result.row_weights is not None and places is not None:
+        more["downweighted"] = [
+            {"row": places.rows[row], "line": places.lines[row], "weight": weight}
+            for row, weight in result.downweighted.items()
+        ]
+    return more
+
+
 def _variables(result: Result, columns: Integers) -> list[dict[str, Any]]:
-    frequency, coef = result.frequency, result.coef
+    frequency, coef, ratios = result.frequency, result.coef.T, effects.ratios(result)
+    more: dict[str, Any] = {}
+    if ratios is not None:
+        more[result.data.loss.ratio.replace(" ", "_")] = ratios.T
+    if result.data.feature_groups is not None:
+        more["group"] = effects.group_names(result)
     return [
         {
             "variable": result.names[j],
             "column": result.labels.sources[j],
             "frequency": frequency[j],
             "coefficient": coef[j],
+            **{key: values[j] for key, values in more.items()},
         }
         for j in columns
     ]
@@ -66,6 +95,6 @@ def _finite(value: Any) -> Any:
 
 def as_csv(result: Result) -> str:
     table = result.table()
-    for key in ("variable", "column"):
+    for key in table.columns.intersection(["variable", "column", "group"]):
         table[key] = table[key].map(as_text)
     return table.to_csv(index=False, lineterminator="\n")

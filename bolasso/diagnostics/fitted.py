@@ -11,6 +11,7 @@ from scipy import sparse
 from bolasso.core.arrays import Floats
 from bolasso.diagnostics.conditions import Consistency, LocalProblem, consistency, local_problem
 from bolasso.errors import InputError, listing
+from bolasso.fitting.risk_sets import RiskSets
 
 if TYPE_CHECKING:
     from bolasso.base.loss import Loss
@@ -63,6 +64,8 @@ def diagnose(fitted: Any) -> Diagnosis:
     result: Answer | None = getattr(fitted, "result_", fitted)
     if result is None or not hasattr(result, "refit"):
         raise InputError("diagnose takes a fitted estimator, or its result_.")
+    if reason := out_of_scope(result):
+        raise InputError(reason)
     data = result.data
     columns = np.flatnonzero(data.usable & (data.penalty_factor > 0))
     on_path = bool((result.lasso_supports == result.support).all(axis=1).any())
@@ -76,9 +79,30 @@ def diagnose(fitted: Any) -> Diagnosis:
     return Diagnosis(names, consistency(X, signs), local_problem(X, signs), on_path)
 
 
+def out_of_scope(result: Answer) -> str:
+    """Why the condition does not apply to this kind of model, or nothing if it does."""
+    data = result.data
+    others = {
+        "has a coefficient for each class": data.loss.outputs > 1,
+        "selects groups of columns": data.feature_groups is not None,
+        "allows positive coefficients only": data.positive,
+    }
+    opening = "Condition (2.3) is about single coefficients of either sign, and this model"
+    return next((f"{opening} {trait}." for trait, holds in others.items() if holds), "")
+
+
+def _risk_sets(result: Answer) -> RiskSets | None:
+    data = result.data
+    if data.loss.response != "times":
+        return None
+    return RiskSets(data.y, data.predictor(result.refit), data.weights)
+
+
 def _row_weights(result: Answer) -> Floats:
     """For other losses, Q is the curvature of the loss at the refit."""
     data = result.data
+    if sets := _risk_sets(result):
+        return np.asarray(sets.expected)
     return data.weights * cast("Loss", data.loss).curvature(data.y, data.predictor(result.refit))
 
 
@@ -86,8 +110,10 @@ def _projected(result: Answer, columns: Any) -> Floats:
     """The columns per unit of penalty, less their fit on the intercept and unpenalized columns."""
     data, root = result.data, np.sqrt(_row_weights(result))[:, None]
     X, free = (data.X[:, part] for part in (columns, data.unpenalized))
-    X, free = (root * (part.toarray() if sparse.issparse(part) else part) for part in (X, free))
-    free = np.hstack([free, root]) if data.fit_intercept else free
+    X, free = (part.toarray() if sparse.issparse(part) else part for part in (X, free))
+    sets = _risk_sets(result)
+    X, free = (sets.root(part) if sets else root * part for part in (X, free))
+    free = np.hstack([free, root]) if data.has_intercept else free
     if free.shape[1]:
         X -= free @ (np.linalg.pinv(free) @ X)
     return np.asarray(X / data.penalty_factor[columns])

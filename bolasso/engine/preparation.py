@@ -45,17 +45,13 @@ def prepare(
 ) -> Dataset:
     """The data set for a finite design and response. Its grid is still empty."""
     n, p = X.shape
-    weights = _amounts("sample_weight", sample_weight, n, "row")
-    factors = _amounts("penalty_factor", penalty_factor, p, "column")
-    if not weights.any():
-        raise InputError("Sample weights must contain at least one non-zero number.")
+    rows, weights = weighted_rows(sample_weight, n)
+    factors = amounts("penalty_factor", penalty_factor, p, "column")
     labels = None if groups is None else np.asarray(groups)
     if labels is not None and labels.shape != (n,):
         raise InputError(f"groups must have one label per row, shape ({n},), not {labels.shape}.")
-    rows = np.flatnonzero(weights)
-    weights = weights[rows] / weights.max()
     with loss.blamed():
-        response = np.asarray(loss.encode(_rows_of(y, rows, n)), dtype=float)
+        response = np.asarray(loss.encode(rows_of(y, rows, n)), dtype=float)
     if response.shape != rows.shape:
         raise InputError(f"{loss.title()} needs one response per row, not {np.shape(y)}.")
     shift = None if offset is None else read_only(check_offset(offset, n)[rows])
@@ -106,7 +102,16 @@ def _scaled(raw: Dataset, standardize: bool) -> Dataset:
     return replace(raw, X=X, scaling=replace(scaling, factor=read_only(scaling.factor)))
 
 
-def _rows_of(y: Any, rows: Integers, n: int) -> Any:
+def weighted_rows(sample_weight: ArrayLike | None, n: int) -> tuple[Integers, Floats]:
+    """The rows that have weight, and their weights as shares of the largest."""
+    weights = amounts("sample_weight", sample_weight, n, "row")
+    if not weights.any():
+        raise InputError("Sample weights must contain at least one non-zero number.")
+    rows = np.flatnonzero(weights)
+    return rows, weights[rows] / weights.max()
+
+
+def rows_of(y: Any, rows: Integers, n: int) -> Any:
     """A frame becomes a structured array, so that a loss can tell its columns apart."""
     if hasattr(y, "columns") and len(y.columns) > 1:
         parts = {str(key): np.asarray(y[key]) for key in y.columns}
@@ -117,7 +122,7 @@ def _rows_of(y: Any, rows: Integers, n: int) -> Any:
 
 
 def check_offset(offset: ArrayLike, n: int) -> Floats:
-    return _amounts("offset", offset, n, "row", lowest=-np.inf)
+    return amounts("offset", offset, n, "row", lowest=-np.inf)
 
 
 def _group_codes(labels: ArrayLike | None, factors: Floats) -> Integers | None:
@@ -163,7 +168,7 @@ def _check_outputs(data: Dataset) -> None:
         )
 
 
-def _amounts(
+def amounts(
     name: str, given: ArrayLike | None, length: int, unit: str, lowest: float = 0
 ) -> Floats:
     """One finite number from `lowest` up for each row or column."""

@@ -1,4 +1,4 @@
-"""The Bolasso for two classes."""
+"""The Bolasso for classes."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 from sklearn.base import ClassifierMixin
+from sklearn.metrics import accuracy_score
 from sklearn.utils.multiclass import check_classification_targets
 
+from bolasso.base.loss import classes_of
 from bolasso.core.arrays import Floats, Matrix
 from bolasso.estimators.parameters import documented
 from bolasso.estimators.selector import Bootstrapped
@@ -22,9 +24,9 @@ if TYPE_CHECKING:
 @documented
 @dataclass(eq=False, repr=False)
 class BolassoClassifier(ClassifierMixin, Bootstrapped):
-    """The Bolasso with the logistic loss, for two classes with any labels.
+    """The Bolasso for classes with any labels: logistic for two, and multinomial for more.
 
-    It has the attributes of `Bolasso` too.
+    A variable is selected for all classes or none. It has the attributes of `Bolasso` too.
 
     Parameters
     ----------
@@ -33,8 +35,10 @@ class BolassoClassifier(ClassifierMixin, Bootstrapped):
 
     Attributes
     ----------
-    classes_ : ndarray of shape (2,)
-        Sorted. The coefficients are log-odds of the second.
+    classes_ : ndarray of shape (n_classes,)
+        Sorted.
+    coef_ : ndarray of shape (p,), or (n_classes, p) for more than two
+        Log-odds of the second of two classes. For more, a variable's coefficients sum to 0.
     """
 
     resampler: Spec | None = "pairs"
@@ -46,23 +50,32 @@ class BolassoClassifier(ClassifierMixin, Bootstrapped):
         return X, labels
 
     def _settings(self, y: Any = None) -> dict[str, Any]:
-        return {**super()._settings(y), "loss": "logistic"}
+        several = y is not None and len(classes_of(y)) > 2
+        return {**super()._settings(y), "loss": "multinomial" if several else "logistic"}
 
-    def decision_function(self, X: Matrix) -> Floats:
-        """The log-odds of the second class."""
-        return self._linear_predictor(X)
+    def decision_function(self, X: Matrix, offset: ArrayLike | None = None) -> Floats:
+        """The log-odds of the second of two classes. For more, a score for each: (n, classes)."""
+        eta = self._linear_predictor(X, offset)
+        return self.result_.data.loss.reported(eta)
 
-    def predict_proba(self, X: Matrix) -> Floats:
-        """The probability of each class: (n, 2)."""
-        eta = self.decision_function(X)
+    def predict_proba(self, X: Matrix, offset: ArrayLike | None = None) -> Floats:
+        """The probability of each class: (n, classes)."""
+        eta = self.decision_function(X, offset)
+        if eta.ndim == 2:
+            return np.asarray(special.softmax(eta, axis=1))
         return np.column_stack([special.expit(-eta), special.expit(eta)])
 
-    def predict(self, X: Matrix) -> NDArray[Any]:
-        """The likelier class."""
-        second = self.decision_function(X) > 0
-        return np.take(self.classes_, second.astype(int))
+    def predict(self, X: Matrix, offset: ArrayLike | None = None) -> NDArray[Any]:
+        """The likeliest class. Give an offset if the fit had one."""
+        eta = self.decision_function(X, offset)
+        return np.take(self.classes_, eta.argmax(axis=1) if eta.ndim == 2 else 1 * (eta > 0))
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.classifier_tags.multi_class = False
-        return tags
+    def score(
+        self,
+        X: Matrix,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> float:
+        """The share of the predictions that are right."""
+        return float(accuracy_score(y, self.predict(X, offset), sample_weight=sample_weight))

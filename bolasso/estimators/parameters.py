@@ -36,6 +36,12 @@ l1_ratio : float
     Below 1, the elastic net: this share of the penalty is l1, and the rest is ``w^2 / 2``.
 penalty_factor : array of shape (p,) or mapping, optional
     Multiplies each column's penalty, by place or by name. 0 keeps a column in every model.
+positive : bool
+    Allow no negative coefficient, in the refit too.
+feature_groups : array of shape (p,) or mapping, optional
+    A label for each column, or each group's columns by name. A group is selected as a whole.
+whole_factors : bool
+    Make a group of the indicators of each categorical column.
 """
 _SECTION = re.compile(r"(?<=^Parameters\n----------\n).*?(?=\n\n|\Z)", re.M | re.S)
 

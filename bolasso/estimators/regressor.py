@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from sklearn.base import RegressorMixin
+from sklearn.metrics import r2_score
 
 from bolasso.base.loss import loss_named
 from bolasso.core.arrays import Floats, Matrix
@@ -14,6 +15,15 @@ from bolasso.errors import SettingError
 from bolasso.estimators.parameters import documented
 from bolasso.estimators.selector import Bootstrapped
 from bolasso.plugins.specs import Spec
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_ELSEWHERE = {
+    "logistic": "BolassoClassifier",
+    "multinomial": "BolassoClassifier",
+    "cox": "BolassoSurvival",
+}
 
 
 @documented
@@ -26,7 +36,8 @@ class Bolasso(RegressorMixin, Bootstrapped):
     Parameters
     ----------
     loss : str, mapping or Loss
-        Such as "squared" for a numeric response, or "poisson" for counts.
+        Such as "squared" for a numeric response, "huber" if it has outliers, or "poisson" for
+        counts.
 
     Attributes
     ----------
@@ -52,14 +63,27 @@ class Bolasso(RegressorMixin, Bootstrapped):
     _checks: ClassVar[dict[str, Any]] = {"ensure_min_samples": 2, "y_numeric": True}
 
     def _settings(self, y: Any = None) -> dict[str, Any]:
-        if loss_named(self.loss).name == "logistic":
-            raise SettingError("for the logistic loss, use BolassoClassifier.", ("loss",))
+        if (name := loss_named(self.loss).name) in _ELSEWHERE:
+            raise SettingError(f"for the {name} loss, use {_ELSEWHERE[name]}.", ("loss",))
         return super()._settings(y)
 
-    def predict(self, X: Matrix) -> Floats:
-        """The refit's expected response for each row of X."""
-        eta = self._linear_predictor(X)
+    def _takes_times(self, y: Any) -> bool:
+        return loss_named(self.loss).response == "times"
+
+    def predict(self, X: Matrix, offset: ArrayLike | None = None) -> Floats:
+        """The refit's expected response for each row of X. Give an offset if the fit had one."""
+        eta = self._linear_predictor(X, offset)
         return self.result_.data.loss.mean(eta)
+
+    def score(
+        self,
+        X: Matrix,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> float:
+        """The R2 of the predictions."""
+        return float(r2_score(y, self.predict(X, offset), sample_weight=sample_weight))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 told the default resampler from a user's choice by its type.

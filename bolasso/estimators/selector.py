@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -14,18 +14,20 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from bolasso.base.loss import loss_named, two_classes
+from bolasso.base.loss import classes_of, loss_named, two_classes
 from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.core.messages import Note
 from bolasso.core.streams import as_seed
 from bolasso.core.threads import thread_count
 from bolasso.engine.method import Method
-from bolasso.engine.preparation import DESIGN_CHECKS
+from bolasso.engine.preparation import DESIGN_CHECKS, rows_of, weighted_rows
 from bolasso.engine.resampling import Runner
-from bolasso.errors import SelectionWarning
+from bolasso.errors import InputError, SelectionWarning
 from bolasso.plugins.specs import with_argument
 from bolasso.results.answer import Labels
+from bolasso.results.prediction import refit_predictor
 from bolasso.workflow.problem import Problem
+from bolasso.workflow.response import check_class_sizes
 from bolasso.workflow.result import Result
 from bolasso.workflow.settings import Settings, default_resampler, method_for, name_in
 
@@ -59,6 +61,7 @@ class Selector(SelectorMixin, BaseEstimator):
         y: ArrayLike,
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
         """Select variables, and refit on them. If this raises, the estimator stays as it was.
 
@@ -70,9 +73,12 @@ class Selector(SelectorMixin, BaseEstimator):
             Weights travel with their rows in a resample. Rows of weight 0 are left out.
         groups : array of shape (n,), optional
             Labels of dependent rows, for resamplers and criteria that use them.
+        offset : array of shape (n,), optional
+            A known term of the linear predictor, such as the logarithm of an exposure.
         """
         with self._all_or_nothing():
             problem, method = self._posed(X, y, sample_weight, groups)
+            problem = replace(problem, offset=offset)
             runner = Runner(thread_count(self.n_jobs))
             self._adopt(problem.select(method, as_seed(self.random_state), runner))
             warn_of(self.result_.notes)
@@ -82,8 +88,9 @@ class Selector(SelectorMixin, BaseEstimator):
         self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None, groups: ArrayLike | None
     ) -> tuple[Problem, Method]:
         X, y = self._validated(X, y)
-        settings = self._settings(y)
-        labels = self._labels(y, settings["loss"])
+        counted = rows_of(y, weighted_rows(sample_weight, X.shape[0])[0], X.shape[0])
+        settings = self._settings(counted)
+        labels = self._labels(counted, settings["loss"])
         return Problem(X, y, labels, sample_weight, groups), method_for(settings, labels)
 
     def set_params(self, **params: Any) -> Self:
@@ -114,8 +121,16 @@ class Selector(SelectorMixin, BaseEstimator):
             raise
 
     def _validated(self, X: Matrix, y: ArrayLike) -> tuple[Matrix, Any]:
+        if y is not None and self._takes_times(y):  # the loss checks those
+            least = self._checks["ensure_min_samples"]
+            return validate_data(self, X, ensure_min_samples=least, **DESIGN_CHECKS), y
+        if getattr(getattr(y, "dtype", None), "names", None):
+            raise InputError("y has named fields. For events and times, use BolassoSurvival.")
         X, y = validate_data(self, X, y, **self._checks, **DESIGN_CHECKS)
         return X, y
+
+    def _takes_times(self, y: Any) -> bool:
+        return False
 
     def _settings(self, y: Any = None) -> dict[str, Any]:
         """The method's settings, a loss among them. Only one that follows from `y` needs that."""
@@ -128,9 +143,11 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _labels(self, y: Any, loss: object) -> Labels:
         self.__dict__.pop("classes_", None)
-        if loss_named(loss).name == "logistic":
-            self.classes_ = two_classes(y)
-        classes = tuple(map(str, self.classes_)) if hasattr(self, "classes_") else None
+        classes = None
+        if (chosen := loss_named(loss)).response == "classes":
+            self.classes_ = two_classes(y) if chosen.outputs == 1 else classes_of(y)
+            classes = tuple(map(str, self.classes_))
+            check_class_sizes(classes, np.unique(y, return_counts=True)[1])
         numbered = (f"x{column}" for column in range(self.n_features_in_))
         names = tuple(getattr(self, "feature_names_in_", numbered))
         return Labels(names, names, classes=classes)
@@ -146,10 +163,10 @@ class Selector(SelectorMixin, BaseEstimator):
         self.frequencies_ = result.frequencies
         self.supports_ = result.choice.proposal.supports
 
-    def _linear_predictor(self, X: Matrix) -> Floats:
+    def _linear_predictor(self, X: Matrix, offset: ArrayLike | None = None) -> Floats:
         check_is_fitted(self, "result_")
         X = validate_data(self, X, reset=False, **DESIGN_CHECKS)
-        return np.asarray(X[:, self.support_] @ self.coef_[self.support_] + self.intercept_)
+        return refit_predictor(self.result_, X, offset)
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self, "result_")

@@ -6,13 +6,15 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from bolasso.base.loss import loss_named
 from bolasso.core.arrays import Floats
 from bolasso.errors import SettingError
 from bolasso.estimators.parameters import documented
 from bolasso.estimators.selector import Selector
 from bolasso.plugins.specs import Spec
+from bolasso.workflow.response import default_loss, holds_times
 from bolasso.workflow.result import Result
-from bolasso.workflow.settings import Penalty, Settings, default_loss
+from bolasso.workflow.settings import Penalty, Settings
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -41,7 +43,8 @@ class StabilitySelection(Selector, Penalty):
     n_pairs : int
         The number of complementary pairs of half-samples.
     loss : str, mapping or Loss
-        "auto" is logistic for a response with two values, and otherwise squared.
+        "auto" is logistic for a response with two values, multinomial for more text labels, Cox
+        for events and times, and otherwise squared.
     standardize : bool
         Scale the columns to unit variance within each half-sample.
 
@@ -82,6 +85,9 @@ class StabilitySelection(Selector, Penalty):
         if self.loss == "auto":
             settings["loss"] = default_loss(y)
         return settings | {"rule": {"name": "stability", **rule}, "n_replicates": 2 * int(pairs)}
+
+    def _takes_times(self, y: Any) -> bool:
+        return holds_times(y) if self.loss == "auto" else loss_named(self.loss).response == "times"
 
     def _adopt(self, result: Result) -> None:
         super()._adopt(result)

@@ -51,7 +51,7 @@ class Autoregressive(Gaussian):
         return X
 
     def generate(self, rng: Generator) -> Truth:
-        return self.plant(self.design(rng), self.loadings(self.p, rng), self.design)
+        return self.plant(self.design(rng), self.loadings(self.p, rng), rng, self.design)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,7 +80,7 @@ class Paper(Gaussian):
                 continue
             X = self.design(root, rng)
             if self.condition == "any" or self._as_asked(diagnostics.standardized(X), coef):
-                return self.plant(X, coef, partial(self.design, root))
+                return self.plant(X, coef, rng, partial(self.design, root))
         raise SettingError(
             f'found no design with covariance "{self.covariance}" and condition "{self.condition}" '
             f"for n = {self.n}, p = {self.p} and k = {self.k}. Change one of them.",
@@ -102,6 +102,8 @@ class Paper(Gaussian):
     def _as_asked(self, X: Floats, coef: Floats) -> bool:
         if self.condition == "any":
             return True
+        if coef.ndim > 1:
+            raise SettingError("condition (2.3) is not for several classes.", ("condition",))
         value = diagnostics.consistency(X, coef).value
         if self.condition == "satisfied":
             return value < SATISFIED
@@ -121,6 +123,8 @@ class Planted(SparseSignal):
         if X.ndim != 2:
             raise SettingError("the design must be a matrix.", ("design",))
         X, scaling = scale_columns(X, np.ones(X.shape[0]), centre=True, standardize=True)
-        coef = np.zeros(X.shape[1])
-        coef[scaling.factor != 0] = self.loadings(int(np.count_nonzero(scaling.factor)), rng)
-        return self.plant(X, coef)
+        usable = scaling.factor != 0
+        loadings = self.loadings(int(usable.sum()), rng)
+        coef = np.zeros((*loadings.shape[:-1], X.shape[1]))
+        coef[..., usable] = loadings
+        return self.plant(X, coef, rng, usable=usable)

@@ -5,44 +5,98 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
-from annotated_types import Ge, Gt
+from annotated_types import Ge, Gt, Interval
 from numpy.random import Generator
 from scipy import sparse
 
 from bolasso.base.generator import DataGenerator, Truth
-from bolasso.core.arrays import Floats, Matrix
+from bolasso.base.loss import loss_named
+from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.errors import SettingError
+
+#: An outlier's noise is this many times the usual.
+_GROSS = 20
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SparseSignal(DataGenerator):
-    """k loadings with random signs, and sizes uniform on [1/3, 1].
+    """k loadings with random or `positive` signs, and sizes uniform on [1/3, 1].
 
-    `snr` is the signal's variance over the noise's. For the logistic and Poisson losses it is
-    the variance of the linear predictor.
+    `snr` is the signal's variance over the noise's. For a loss with a distribution of its own, it
+    is the variance of the linear predictor. A share `outliers` of the rows has 20 times the noise.
+    Each `group_size` neighbours form a factor, and k then counts factors. `offset` is the standard
+    deviation of a known term in the linear predictor.
     """
 
     k: Annotated[int, Ge(0)] = 8
     snr: Annotated[float, Gt(0)] = 10.0
     positions: Literal["first", "random"] = "random"
     noise: Literal["gaussian", "uneven"] = "gaussian"
-    loss: Literal["squared", "logistic", "poisson"] = "squared"
+    loss: Literal["squared", "logistic", "poisson", "huber", "multinomial", "cox"] = "squared"
+    classes: Annotated[int, Interval(ge=3, le=1000)] = 3
+    outliers: Annotated[float, Interval(ge=0, lt=0.5)] = 0.0
+    group_size: Annotated[int, Ge(1)] = 1
+    positive: bool = False
+    offset: Annotated[float, Ge(0)] = 0.0
 
     def loadings(self, p: int, rng: Generator) -> Floats:
-        if self.k > p:
-            raise SettingError(f"k is {self.k}, but there are only {p} columns.", ("k",))
-        places = np.arange(self.k) if self.positions == "first" else rng.permutation(p)[: self.k]
-        coef = np.zeros(p)
-        coef[places] = (2 * rng.integers(2, size=self.k) - 1) * rng.uniform(1 / 3, 1, self.k)
-        return coef
+        """(p,), or (classes, p) for the multinomial loss."""
+        self._check_combination()
+        factors = np.arange(p) // self.group_size
+        if self.k > (count := len(np.unique(factors))):
+            kind = "columns" if self.group_size == 1 else "factors"
+            raise SettingError(f"k is {self.k}, but there are only {count} {kind}.", ("k",))
+        chosen = np.arange(count) if self.positions == "first" else rng.permutation(count)
+        places = (self.group_size * chosen[: self.k, None] + np.arange(self.group_size)).ravel()
+        places, coef = places[places < p], np.zeros(p)
+        signs = 2 * rng.integers(2, size=len(places)) - 1
+        coef[places] = (1 if self.positive else signs) * rng.uniform(1 / 3, 1, len(places))
+        if self.loss != "multinomial":
+            return coef
+        directions = rng.standard_normal((self.classes, p))
+        directions -= directions.mean(axis=0)
+        return np.asarray(coef * directions / np.linalg.norm(directions, axis=0))
 
     def plant(
-        self, X: Matrix, coef: Floats, draw_design: Callable[[Generator], Matrix] | None = None
+        self,
+        X: Matrix,
+        coef: Floats,
+        rng: Generator,
+        draw_design: Callable[[Generator], Matrix] | None = None,
+        usable: Mask | None = None,
     ) -> Truth:
-        sigma = float(np.std(X @ coef) / np.sqrt(self.snr)) or 1.0
-        if self.loss != "squared":
-            return Truth(X, coef / sigma, draw_design=draw_design, loss=self.loss)
-        return Truth(X, coef, sigma, draw_design, _uneven if self.noise == "uneven" else None)
+        """The truth with these loadings. Only `usable` columns belong to factors."""
+        sigma = float(np.std(X @ coef.T) / np.sqrt(self.snr)) or 1.0
+        offset = self.offset * rng.standard_normal(X.shape[0]) if self.offset else None
+        factors = self._factors(np.ones(X.shape[1], dtype=bool) if usable is None else usable)
+        if not loss_named(self.loss).additive:
+            return Truth(X, coef / sigma, 1.0, draw_design, None, self.loss, offset, factors)
+        noise = None if self.noise == "gaussian" and not self.outliers else self._noise
+        return Truth(X, coef, sigma, draw_design, noise, self.loss, offset, factors)
+
+    def _factors(self, usable: Mask) -> list[str] | None:
+        if self.group_size == 1:
+            return None
+        numbers = (np.cumsum(usable) - 1) // self.group_size + 1
+        return [f"f{number}" if usable[j] else f"x{j + 1}" for j, number in enumerate(numbers)]
+
+    def _noise(self, X: Matrix, rng: Generator) -> Floats:
+        noise = _uneven(X, rng) if self.noise == "uneven" else rng.standard_normal(X.shape[0])
+        if self.outliers:
+            noise[rng.permutation(len(noise))[: round(self.outliers * len(noise))]] *= _GROSS
+        return noise
+
+    def _check_combination(self) -> None:
+        if self.outliers and not loss_named(self.loss).additive:
+            raise SettingError(
+                f"outliers are rows with more noise, and the {self.loss} loss adds no noise.",
+                ("outliers",),
+            )
+        if self.loss != "multinomial" and self.classes != SparseSignal.classes:
+            raise SettingError('"classes" is for the multinomial loss.', ("classes",))
+        for key in ("positive", "offset"):
+            if self.loss == "multinomial" and getattr(self, key):
+                raise SettingError(f'"{key}" has no meaning for several classes.', (key,))
 
 
 def _uneven(X: Matrix, rng: Generator) -> Floats:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import sparse
 
 from bolasso.base.loss import Loss
 from bolasso.core.arrays import Floats, Integers, Matrix
 from bolasso.core.scaling import weighted_gram
 from bolasso.errors import InputError, listing
+from bolasso.fitting.risk_sets import RiskSets
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -21,36 +21,6 @@ _FORM = (
     "the Cox loss needs an event and a time for each row: a structured array or a frame with "
     "those two fields"
 )
-
-
-class RiskSets:
-    """The sums over the rows that are at risk at each distinct time, in ascending order."""
-
-    def __init__(self, y: Floats, eta: Floats, weights: Floats) -> None:
-        self.times, self.places = np.unique(abs(y), return_inverse=True)
-        self.events = weights * (y > 0)
-        self.deaths = np.bincount(self.places, self.events).astype(float)
-        #: Log risks, shifted so that late risk sets do not vanish. Hazards are on this scale too.
-        self.shift = float(eta.max()) - 250
-        self.logs = np.maximum(eta - self.shift, -650)
-        self.risks = weights * np.exp(self.logs)
-        self.totals = np.maximum(
-            np.cumsum(np.bincount(self.places, self.risks)[::-1])[::-1], 1e-300
-        )
-        self.hazard = np.cumsum(self.deaths / self.totals)
-        #: The number of events that each row is expected to have had by its time.
-        self.expected = self.risks * self.hazard[self.places]
-
-    def means(self, X: Matrix) -> Floats:
-        """The risk-weighted mean of each column at each time."""
-        cells = self.risks, (self.places, np.arange(len(self.places)))
-        sums = sparse.csr_array(cells) @ X
-        sums = sums.toarray() if sparse.issparse(sums) else sums
-        return np.asarray(np.cumsum(sums[::-1], axis=0)[::-1] / self.totals[:, None])
-
-    def deviances(self) -> Floats:
-        tied = np.where(self.deaths > 0, self.deaths, 1)
-        return np.asarray(2 * self.events * (np.log(self.totals / tied)[self.places] - self.logs))
 
 
 @dataclass(frozen=True)
@@ -63,6 +33,7 @@ class Cox(Loss):
     name = "cox"
     likelihood = True
     response = "times"
+    ratio = "hazard ratio"
     has_intercept = False
 
     def encode(self, y: ArrayLike) -> Floats:

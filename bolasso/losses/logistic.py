@@ -22,6 +22,7 @@ class Logistic(Loss):
     name = "logistic"
     likelihood = True
     response = "classes"
+    ratio = "odds ratio"
 
     def value(self, y: Floats, eta: Floats) -> Floats:
         margin = (1 - 2 * y) * eta

@@ -40,6 +40,7 @@ class Multinomial(Loss):
     name = "multinomial"
     likelihood = True
     response = "classes"
+    ratio = "odds ratio"
     classes: Annotated[int, Ge(3)] | None = None
 
     @property

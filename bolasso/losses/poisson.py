@@ -23,6 +23,7 @@ class Poisson(Loss):
     name = "poisson"
     likelihood = True
     response = "counts"
+    ratio = "rate ratio"
 
     def value(self, y: Floats, eta: Floats) -> Floats:
         return np.asarray(y * (np.log(np.where(y > 0, y, 1)) - eta - 1) + self.mean(eta))

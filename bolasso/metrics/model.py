@@ -27,22 +27,24 @@ class Frequency(Metric):
 
 
 class Coefficient(Metric):
-    """For each variable, the unpenalized refit in the data's units."""
+    """For each variable, the unpenalized refit in the data's units, or its norm over classes."""
 
     name = "coefficient"
     per_variable = True
 
     def measure_all(self, models: Models) -> ArrayLike:
-        return models.refits[0]
+        coef = models.refits[0]
+        return coef if coef.ndim == 2 else np.linalg.norm(coef, axis=1)
 
 
 class Intercept(Metric):
-    """The refit's intercept."""
+    """The refit's intercept. It is undefined for several classes."""
 
     name = "intercept"
 
     def measure_all(self, models: Models) -> ArrayLike:
-        return models.refits[1]
+        levels = models.refits[1]
+        return levels if levels.ndim == 1 else np.full(len(levels), np.nan)
 
 
 class Alpha(Metric):

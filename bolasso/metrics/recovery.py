@@ -84,7 +84,15 @@ class PredictionError(_AgainstTruth):
     name, label = "prediction_error", "prediction error"
 
     def measure_all(self, models: Models) -> ArrayLike:
-        truth, (coef, intercept) = models.truth, models.refits
+        truth = models.truth
         X = truth.X if truth.draw_design is None else truth.draw_design(models.test_stream())
-        predicted = models.data.loss.mean(X @ coef.T + intercept)
-        return np.asarray(np.mean((predicted - truth.mean(X)[:, None]) ** 2, axis=0))
+        mean = truth.mean(X)
+        if models.data.loss.outputs == 1 and mean.ndim == 1:
+            coef, intercept = models.refits
+            predicted = models.data.loss.mean(X @ coef.T + intercept)
+            return np.asarray(np.mean((predicted - mean[:, None]) ** 2, axis=0))
+        # The probabilities of several classes compare with nothing but those of the same classes.
+        return [
+            np.sum((each - mean) ** 2) / len(mean) if each.shape == mean.shape else np.nan
+            for each in (model.predict(X) for model in models)
+        ]

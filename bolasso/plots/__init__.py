@@ -12,8 +12,15 @@ if TYPE_CHECKING:
     from bolasso.plots.consistency import plot_consistency as plot_consistency
     from bolasso.plots.criterion import plot_criterion as plot_criterion
     from bolasso.plots.frequencies import plot_frequencies as plot_frequencies
+    from bolasso.plots.survival import plot_survival as plot_survival
 
-__all__ = ["plot_coefficients", "plot_consistency", "plot_criterion", "plot_frequencies"]
+__all__ = [
+    "plot_coefficients",
+    "plot_consistency",
+    "plot_criterion",
+    "plot_frequencies",
+    "plot_survival",
+]
 
 
 def __getattr__(name: str) -> Any:

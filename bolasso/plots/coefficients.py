@@ -11,10 +11,11 @@ from bolasso.core.arrays import Floats, Integers
 from bolasso.plots import style
 from bolasso.plots.canvas import drawing_on, explain, height_for, result_of
 from bolasso.results.answer import Answer
+from bolasso.results.effects import several_classes
 from bolasso.results.summary import is_resampled, near_misses, replicate_coefficients
 from bolasso.results.wording import selector
 
-_ROWS = 25
+_ROWS, _ROWS_OF_CLASSES = 25, 40
 _BANDS = {"95% of replicates": ((0.025, 0.975), 1.2), "50% of replicates": ((0.25, 0.75), 6.0)}
 
 
@@ -22,6 +23,7 @@ def plot_coefficients(fitted: object, ax: Axes | None = None) -> Axes:
     """Draw the spread of the replicates' Lasso coefficients at the winning alpha, and the refit.
 
     It shows the 25 largest selected variables and the near misses, on the standardized scale.
+    With several classes, fewer variables have a row for each class.
     The bars are not confidence intervals: they ignore both the shrinkage and the selection.
 
     Parameters
@@ -32,32 +34,45 @@ def plot_coefficients(fitted: object, ax: Axes | None = None) -> Axes:
     """
     result = result_of(fitted)
     columns = shown_columns(result)
-    with drawing_on(ax, height_for(len(columns))) as ax:
+    with drawing_on(ax, height_for(len(names := row_names(result)))) as ax:
         if len(columns) == 0:
             return explain(ax, "No variable was selected or came close.")
         ax.axvline(0, color=style.INK, linewidth=0.7)
         keys = _draw_replicates(ax, result, columns) | _draw_refit(ax, result, columns)
-        style.variable_axis(ax, [result.names[column] for column in columns])
+        style.variable_axis(ax, names)
         scale = " per standard deviation" * result.settings["standardize"]
-        cut = f" ({_ROWS} largest of {result.refit.k:,})" * (result.refit.k > _ROWS)
+        shown = int(result.support[columns].sum())
+        cut = f" ({shown} largest of {result.refit.k:,})" * (result.refit.k > shown)
         ax.set_xlabel(f"coefficient{scale}{cut}")
         style.legend_beside(ax, list(keys.values()), list(keys))
     return ax
 
 
 def shown_columns(result: Answer) -> Integers:
-    fit = result.refit
-    largest = fit.support[np.argsort(-abs(fit.coef), kind="stable")[:_ROWS]]
-    return np.concatenate([largest, near_misses(result)])
+    fit, classes = result.refit, len(several_classes(result))
+    sizes = np.linalg.norm(fit.coef, axis=1) if classes else abs(fit.coef)
+    largest = fit.support[np.argsort(-sizes, kind="stable")[:_ROWS]]
+    columns = np.concatenate([largest, near_misses(result)])
+    return columns[: max(_ROWS_OF_CLASSES // classes, 1)] if classes else columns
+
+
+def row_names(result: Answer) -> list[str]:
+    endings = [f": {name}" for name in several_classes(result)] or [""]
+    return [result.names[j] + ending for j in shown_columns(result) for ending in endings]
 
 
 def _draws(result: Answer, columns: Integers) -> Floats:
-    return replicate_coefficients(result, columns) / result.data.scaling.factor[columns]
+    """On the standardized scale: (replicates, rows of the plot)."""
+    draws = replicate_coefficients(result, columns, by_class=True)
+    draws = draws.reshape(len(draws), len(columns), -1) / result.data.scaling.factor[columns, None]
+    return draws.reshape(len(draws), -1)
 
 
 def _draw_replicates(ax: Axes, result: Answer, columns: Integers) -> dict[str, Artist]:
-    draws, rows, blue = _draws(result, columns), np.arange(len(columns)), style.COLOURS[0]
-    colours = [blue if selected else style.FAINT for selected in result.support[columns]]
+    draws, blue = _draws(result, columns), style.COLOURS[0]
+    rows = np.arange(draws.shape[1])
+    selected = result.support[columns].repeat(len(rows) // len(columns))
+    colours = [blue if each else style.FAINT for each in selected]
     keys: dict[str, Artist] = {}
     for label, (levels, width) in _BANDS.items() if is_resampled(result) else ():
         low, high = np.quantile(draws, levels, axis=0)
@@ -71,8 +86,7 @@ def _draw_replicates(ax: Axes, result: Answer, columns: Integers) -> dict[str, A
 
 
 def _draw_refit(ax: Axes, result: Answer, columns: Integers) -> dict[str, Artist]:
-    rows = np.flatnonzero(result.support[columns])
-    if len(rows) == 0:
+    if len(selected := columns[result.support[columns]]) == 0:  # they come first
         return {}
-    coef = result.coef[columns[rows]] / result.data.scaling.factor[columns[rows]]
-    return {"refit": ax.plot(coef, rows, "D", ms=4.5, color=style.COLOURS[1])[0]}
+    coef = (result.coef[..., selected] / result.data.scaling.factor[selected]).T.ravel()
+    return {"refit": ax.plot(coef, np.arange(len(coef)), "D", ms=4.5, color=style.COLOURS[1])[0]}

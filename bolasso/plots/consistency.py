@@ -8,6 +8,7 @@ from matplotlib.patches import Patch
 
 from bolasso.core.arrays import Integers
 from bolasso.diagnostics import Diagnosis, diagnose
+from bolasso.diagnostics.fitted import out_of_scope
 from bolasso.plots import style
 from bolasso.plots.canvas import drawing_on, explain, height_for, result_of
 from bolasso.results.answer import Answer
@@ -27,6 +28,9 @@ def plot_consistency(fitted: object, ax: Axes | None = None) -> Axes:
         By default, a new pyplot figure's.
     """
     result = result_of(fitted)
+    if reason := out_of_scope(result):
+        with drawing_on(ax, height_for(0)) as ax:
+            return explain(ax, reason)
     diagnosis = diagnose(result)
     with drawing_on(ax, height_for(len(rivals(diagnosis)))) as ax:
         if reason := undiagnosed(result, diagnosis):

@@ -50,8 +50,9 @@ def _problem(result: Answer) -> Iterator[str]:
     yield (
         f"{_method(result)} chose among {counted(data.p, scaled + 'variable')} "
         f"on {counted(data.n, weighted + 'row')}, with the {data.loss.name} loss and "
-        f"{'an' if data.fit_intercept else 'no'} intercept."
+        f"{'an' if data.has_intercept else 'no'} intercept."
     )
+    yield from _model(result)
     if data.l1_ratio < 1:
         yield f"The penalty was the elastic net, with an l1 ratio of {data.l1_ratio:g}."
     if kept := len(data.unpenalized):
@@ -60,6 +61,24 @@ def _problem(result: Answer) -> Iterator[str]:
         yield "The penalty differed between variables."
     span = " down to ".join(map(number, np.unique(alphas[[0, -1]])[::-1]))
     yield f"The path had {counted(len(alphas), 'value')} of alpha, {span}."
+
+
+def _model(result: Answer) -> Iterator[str]:
+    data, loss = result.data, result.data.loss
+    if loss.name == "cox":
+        events = counted(loss.sample_size(data.y), "event")
+        yield f"There were {events}, and tied times followed Breslow's rule."
+    if bend := getattr(loss, "bend", None):
+        yield f"The loss was squared for residuals up to {number(bend)}, and linear beyond."
+    if loss.outputs > 1:
+        yield f"Each variable was selected for all {loss.outputs + 1} classes, or for none."
+    if data.has_offset:
+        yield "An offset was added to the linear predictor."
+    if data.positive:
+        yield "No coefficient could be negative, in the refit too."
+    if data.feature_groups is not None:
+        groups = counted(int((np.bincount(data.feature_groups) > 1).sum()), "group")
+        yield f"The group Lasso selected {groups} of variables only as a whole."
 
 
 def _components(result: Answer) -> Iterator[str]:

@@ -6,6 +6,7 @@ from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import dataclass
 from io import BytesIO
+from math import isnan
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -13,14 +14,17 @@ from matplotlib.figure import Figure
 
 from bolasso.core.threads import single_threaded_blas
 from bolasso.diagnostics import diagnose
+from bolasso.diagnostics.fitted import out_of_scope
 from bolasso.plots import canvas, style
-from bolasso.plots.coefficients import plot_coefficients, shown_columns
+from bolasso.plots.coefficients import plot_coefficients, row_names
 from bolasso.plots.consistency import draw_consistency, rivals, undiagnosed
 from bolasso.plots.criterion import plot_criterion
 from bolasso.plots.frequencies import plot_frequencies
+from bolasso.plots.survival import plot_survival
 from bolasso.results import wording
 from bolasso.results.answer import Answer
 from bolasso.results.summary import is_resampled
+from bolasso.results.survival import risk_groups
 
 _METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
@@ -35,7 +39,26 @@ class Picture:
 
 
 def pictures(result: Answer) -> list[Picture]:
-    return [each(result) for each in (_frequencies, _coefficients, _criterion, _consistency)]
+    kinds = [_survival] if result.data.loss.response == "times" else []
+    kinds += [_frequencies, _coefficients, _criterion]
+    kinds += [] if out_of_scope(result) else [_consistency]
+    return [each(result) for each in kinds]
+
+
+def _survival(result: Answer) -> Picture:
+    groups = risk_groups(result)
+    medians = ", ".join(
+        f"{'not reached' if isnan(group.median) else wording.number(group.median)} ({group.name})"
+        for group in groups
+    )
+    text = f"Kaplan-Meier curves. The median time to an event: {medians}."
+    if len(groups) > 1:
+        text += (
+            " The rows are grouped by the risk that the model predicts. It was chosen on these "
+            "same rows, so new ones will lie less far apart."
+        )
+    image = _image(lambda ax: plot_survival(result, ax), canvas.HEIGHT)
+    return Picture("Survival by risk group", text, image)
 
 
 def _frequencies(result: Answer) -> Picture:
@@ -50,7 +73,7 @@ def _frequencies(result: Answer) -> Picture:
 
 
 def _coefficients(result: Answer) -> Picture:
-    title, rows = "Spread of the coefficients", len(shown_columns(result))
+    title, rows = "Spread of the coefficients", len(row_names(result))
     if rows == 0:
         return Picture(title, "No variable was selected or came close.")
     text = "The largest coefficients of the selected variables, and then the near misses. "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +21,13 @@ from bolasso.inference.evidence import Evidence, Weighed
 from bolasso.inference.signals import DEFAULT_FDR, Signal
 from bolasso.inference.weighing import weigh
 from bolasso.plugins.specs import resolve
+from bolasso.results.prediction import bagged_mean, offset_for, refit_predictor
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+#: A row counts as weighed down below this weight. Gaussian noise puts 0.7% of the rows there.
+HEAVILY = 0.5
 
 
 @dataclass(frozen=True)
@@ -30,7 +38,7 @@ class Labels:
     #: The table's column behind each variable; an indicator's differs from its name.
     sources: tuple[str, ...]
     target: str = "y"
-    #: For the logistic loss. The second is the one whose probability is modelled.
+    #: For a loss that models classes. Of two, the second is the one whose probability is modelled.
     classes: tuple[str, ...] | None = None
     #: What was done to the table.
     notes: tuple[Note, ...] = ()
@@ -108,12 +116,32 @@ class Answer(Selection, _Labelled):
 
     @property
     def coef(self) -> Floats:
-        """The unpenalized refit, in the data's units: (p,)."""
+        """The unpenalized refit, in the data's units: (p,), or (classes, p) for more than two."""
         return self._restored()[0]
 
     @property
-    def intercept(self) -> float:
-        return float(self._restored()[1])
+    def intercept(self) -> Any:
+        """A number, or one for each of more than two classes. A Cox model's is 0."""
+        level = self._restored()[1]
+        return level if np.ndim(level) else float(level)
+
+    @property
+    def row_weights(self) -> Floats | None:
+        """Under a robust loss, how much each given row counts in the refit, from 0 to 1."""
+        data = self.data
+        if (counted := data.loss.row_weights(data.y, data.predictor(self.refit))) is None:
+            return None
+        weights = np.full(data.n_given, np.nan)
+        weights[data.rows] = counted
+        return weights
+
+    @property
+    def downweighted(self) -> dict[int, float]:
+        """The rows that count less than half, by index, with their weights: the least first."""
+        if (weights := self.row_weights) is None:
+            return {}
+        order = np.argsort(weights, kind="stable")[: np.count_nonzero(weights < HEAVILY)]
+        return dict(zip(order.tolist(), weights[order].tolist(), strict=True))
 
     @property
     def scheme(self) -> Resampler:
@@ -161,30 +189,35 @@ class Answer(Selection, _Labelled):
         return [self.names[column] for column in np.flatnonzero(mask)]
 
     def _restored(self) -> tuple[Floats, Floats]:
-        coef = np.zeros(len(self.names))
+        coef = np.zeros((len(self.names), *self.refit.coef.shape[1:]))
         coef[self.refit.support] = self.refit.coef
-        return self.data.scaling.restore(coef, self.refit.intercept)
+        return self.data.restore(coef, self.refit.intercept)
 
-    def predict(self, X: Matrix, *, bagged: bool = False, averaged: bool = False) -> Floats:
-        """The expected response: for two classes, the probability of the second.
+    def predict(
+        self,
+        X: Matrix,
+        *,
+        bagged: bool = False,
+        averaged: bool = False,
+        offset: ArrayLike | None = None,
+    ) -> Floats:
+        """The expected response, the probabilities of classes, or a Cox model's risk score.
 
-        It comes from the refit or, if `bagged`, is the mean over the replicates' Lasso fits at
-        the winning alpha. If `averaged`, it comes from the mean over all plausible models.
+        Of two classes it is the probability of the second, and more have a column each. It comes
+        from the refit or, if `bagged`, is the mean over the replicates' Lasso fits at the winning
+        alpha. If `averaged`, it comes from the mean over all plausible models. Give an `offset`
+        if the fit had one.
         """
-        X, index = self._checked(X), self.choice.alpha_index
+        X, data, index = self._checked(X), self.data, self.choice.alpha_index
+        if averaged and bagged:
+            raise InputError("a prediction is bagged or averaged, not both.")
+        shift = offset_for(data, offset, X.shape[0])
         if averaged:
-            if bagged:
-                raise InputError("a prediction is bagged or averaged, not both.")
-            coef, level = averaged_fit(self.data, self.record, self._heeded())
-            return self.data.loss.mean(X @ coef + level)
-        if not bagged or index is None:
-            return self.data.loss.mean(X @ self.coef + self.intercept)
-        solutions, scaling = self.record.at(index), self.data.scaling
-        used = np.unique(solutions.indices)
-        coef = solutions[:, used].toarray() * scaling.factor[used]
-        levels = self.record.intercept[self.record.certified[:, index], index]
-        eta = X[:, used] @ coef.T + (levels - coef @ scaling.offset[used])
-        return np.asarray(self.data.loss.mean(eta).mean(axis=1))
+            coef, level = averaged_fit(data, self.record, self._heeded())
+            return data.loss.mean(X @ coef + level * data.loss.has_intercept + shift)
+        if bagged and index is not None:
+            return bagged_mean(data, self.record, index, X, shift)
+        return data.loss.mean(refit_predictor(self, X, offset))
 
     def _checked(self, X: Matrix) -> Matrix:
         from sklearn.utils import check_array  # slow to import
@@ -196,22 +229,6 @@ class Answer(Selection, _Labelled):
         if X.shape[1] != len(self.names):
             raise InputError(f"X has {X.shape[1]} columns, and the fit had {len(self.names)}.")
         return X
-
-    def __repr__(self) -> str:
-        threshold = "" if self.threshold is None else f" and threshold {self.threshold:g}"
-        frequency, coef = self.frequency, self.coef
-        width = max(map(len, self.selected), default=0)
-        lines = [
-            f"{self.refit.k} of {len(self.names)} variables selected at alpha {self.alpha:.4g}"
-            f"{threshold}, from {self.record.n_replicates} replicates",
-            *(
-                f"  {self.names[j]:<{width}}  frequency {frequency[j]:.2f}  coef {coef[j]:.4g}"
-                for j in self.choice.columns
-            ),
-            f"Strict intersection: {', '.join(self.intersection) or 'empty'}",
-            *(f"Note: {note}" for note in (*self.labels.notes, *self.notes)),
-        ]
-        return "\n".join(lines)
 
 
 def _category(note: Note) -> type[Warning]:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from bolasso.errors import listing
+from bolasso.results import effects
 from bolasso.results.answer import Answer
-from bolasso.results.summary import Group, is_resampled, near_misses, variables
+from bolasso.results.summary import Group, is_resampled, near_misses, units
 
 _LISTED = 12
 
@@ -62,15 +63,36 @@ def selector(result: Answer) -> str:
 
 
 def _model(result: Answer) -> str:
-    rows, target = counted(result.data.n, "row"), result.labels.target
-    if classes := result.labels.classes:
+    data = result.data
+    limits = {
+        "It has an offset.": data.has_offset,
+        "No coefficient may be negative.": data.positive,
+    }
+    return " ".join([_kind(result), *(text for text, holds in limits.items() if holds)])
+
+
+def _kind(result: Answer) -> str:
+    loss, rows, target = result.data.loss, counted(result.data.n, "row"), result.labels.target
+    if several := effects.several_classes(result):
+        return (
+            f"Classification on {rows}, as {target} has {len(several)} classes. Each has a "
+            "coefficient, and the difference of two is a log odds ratio."
+        )
+    if (classes := result.labels.classes) and loss.ratio:
         return (
             f"Classification on {rows}, as {target} has two values: the model is for the log odds "
             f'of "{classes[1]}" against "{classes[0]}".'
         )
-    if result.data.loss.name == "poisson":
-        return f"Poisson regression on {rows}: the model is for the log of the mean of {target}."
-    return f"Linear regression on {rows}."
+    if (fit := effects.concordance(result)) is not None:
+        events = counted(loss.sample_size(result.data.y), "event")
+        score = "" if isnan(fit) else f" Its concordance on these rows is {fit:.3f}."
+        return f"Cox regression on {rows} with {events}: the model is for the log hazard.{score}"
+    return {
+        "poisson": f"Poisson regression on {rows}: the model is for the log of the mean of "
+        f"{target}.",
+        "huber": f"Robust linear regression on {rows}, with Huber's loss.",
+        "squared": f"Linear regression on {rows}.",
+    }.get(loss.name, f'Regression on {rows}, with the loss "{loss.name}".')
 
 
 def decision(result: Answer) -> str:
@@ -111,11 +133,16 @@ def comparisons(result: Answer) -> dict[str, str]:
     """What came close, and what the paper's rule and the plain Lasso hold at the same alpha."""
     if not is_resampled(result) or result.choice.alpha_index is None:
         return {}
-    misses = variables(result, near_misses(result))
+    misses, names = units(result, near_misses(result)), effects.group_names(result)
+    group_of = dict(zip(result.names, names, strict=True))
+    intersection, lasso, selected = (
+        list(dict.fromkeys(group_of[name] for name in each))
+        for each in (result.intersection, result.lasso, result.selected)
+    )
     return {
         "Near misses": ", ".join(f"{m.name} ({share(m.frequency)})" for m in misses) or "none",
-        "Strict intersection at this alpha": _compared(result.intersection, result.selected),
-        "Plain Lasso at this alpha": _compared(result.lasso, result.selected),
+        "Strict intersection at this alpha": _compared(intersection, selected),
+        "Plain Lasso at this alpha": _compared(lasso, selected),
     }
 
 
@@ -132,8 +159,29 @@ def _compared(names: list[str], selected: list[str]) -> str:
     return f"{counted(len(names), 'variable')}: those selected{''.join(parts)}"
 
 
+def printed(result: Answer) -> str:
+    threshold = "" if result.threshold is None else f" and threshold {result.threshold:g}"
+    frequency, (first, *more) = result.frequency, effects.shown(result)
+    numbers = [first if result.coef.ndim > 1 else ("coef", *first[1:]), *more]
+    width = max(map(len, result.selected), default=0)
+    lines = [
+        f"{result.refit.k} of {len(result.names)} variables selected at alpha {result.alpha:.4g}"
+        f"{threshold}, from {result.record.n_replicates} replicates",
+        *(
+            f"  {result.names[j]:<{width}}  frequency {frequency[j]:.2f}"
+            + "".join(f"  {heading} {values[j]:.4g}" for heading, values, _ in numbers)
+            for j in result.choice.columns
+        ),
+        f"Strict intersection: {', '.join(result.intersection) or 'empty'}",
+        *(f"Note: {note}" for note in (*result.labels.notes, *result.notes)),
+    ]
+    return "\n".join(lines)
+
+
 def group_heading(group: Group) -> str:
     """The line above a column's indicators. A column that gave one variable needs none."""
+    if group.whole:
+        return f"{group.source} (as a whole)"
     return f"{group.source} ({len(group.variables)} of {group.size:,})" if group.size > 1 else ""
 
 

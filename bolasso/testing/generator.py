@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from bolasso.base.generator import DataGenerator, Truth
+from bolasso.base.loss import loss_named
 from bolasso.core.arrays import Floats, Matrix
 from bolasso.core.streams import Streams
 from bolasso.errors import PluginError
@@ -35,7 +36,10 @@ def _outcome(generator: DataGenerator) -> list[Floats]:
 def _draws(truth: Truth) -> list[Floats]:
     """A response and, if the truth can draw one, another design."""
     rng = Streams(0)[1]
-    draws = [_checked("a response", truth.respond(truth.X, rng), truth.X.shape[:1])]
+    response = np.asarray(truth.respond(truth.X, rng))
+    if response.dtype.names:
+        response = loss_named(truth.loss).encode(response)
+    draws = [_checked("a response", response, truth.X.shape[:1])]
     if truth.draw_design is not None:
         draws.append(_checked("a new design", _dense(truth.draw_design(rng)), truth.X.shape))
     return draws

@@ -11,11 +11,11 @@ import numpy as np
 
 from bolasso.base.loss import loss_named
 from bolasso.engine.solves import Solves, dataset_for
-from bolasso.errors import SettingError
 from bolasso.holdout.validation import Fold, Validation, validation_of
 from bolasso.results.answer import Labels
+from bolasso.workflow.response import loss_for, response_of
 from bolasso.workflow.result import Result, result_of
-from bolasso.workflow.settings import default_loss, method_for
+from bolasso.workflow.settings import method_for
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -41,32 +41,11 @@ class Problem:
     offset: ArrayLike | None = None
 
     @classmethod
-    def of(cls, table: Table, loss: str) -> Problem:
-        """The table, with its target as classes or as numbers: whichever the loss models."""
-        if loss == "logistic" and table.classes is None:
-            raise SettingError(
-                f'the logistic loss needs a target with two values, and "{table.target}" has '
-                f"{len(np.unique(table.y))}.",
-                ("loss",),
-            )
-        if table.event is not None or table.offset is not None:
-            raise SettingError(f'the loss "{loss}" takes no event and no offset.', ("loss",))
-        if table.classes and len(table.classes) > 2:
-            raise SettingError(
-                f'the loss "{loss}" cannot model the {len(table.classes)} classes of '
-                f'"{table.target}".',
-                ("loss",),
-            )
-        classes = table.classes if loss == "logistic" else None
-        y = table.y if classes or table.values is None else table.values
-        labels = Labels(
-            table.names,
-            table.sources,
-            table.target,
-            classes,
-            table.notes,
-        )
-        return cls(table.X, y, labels, table.weights, table.groups)
+    def of(cls, table: Table, loss: object) -> Problem:
+        """The table, with its target as classes, times or numbers: whichever the loss models."""
+        y, classes = response_of(table, loss_named(loss))
+        labels = Labels(table.names, table.sources, table.target, classes, table.notes)
+        return cls(table.X, y, labels, table.weights, table.groups, offset=table.offset)
 
     def dataset(self, method: Method) -> Dataset:
         """The standardized data and the grid that `method` asks for."""
@@ -92,6 +71,6 @@ class Problem:
 
 def pose(table: Table, settings: Mapping[str, Any]) -> tuple[Problem, Method]:
     """The table as a problem, and the method for it. The loss may be left to the target."""
-    loss = loss_named(settings["loss"] if "loss" in settings else default_loss(table.y))
-    problem = Problem.of(table, loss.name)
+    loss = loss_named(settings["loss"] if "loss" in settings else loss_for(table))
+    problem = Problem.of(table, loss)
     return problem, method_for({**settings, "loss": loss}, problem.labels, table.unpenalized)

@@ -79,9 +79,9 @@ class Result(Answer):
         save_result(self, Path(path))
 
     def __repr__(self) -> str:
-        from bolasso.results.wording import solver
+        from bolasso.results.wording import printed, solver
 
-        return f"{super().__repr__()}\n{solver(self)}".strip()
+        return f"{printed(self)}\n{solver(self)}".strip()
 
     def _repr_html_(self) -> str:
         from bolasso.report.pages import notebook_display

@@ -12,15 +12,16 @@ import numpy as np
 from bolasso.base.loss import loss_named
 from bolasso.base.resampler import Resampler
 from bolasso.core.messages import Note, subject
-from bolasso.engine.method import Method
-from bolasso.errors import SettingError, suggestion
+from bolasso.engine.method import Method, check_flag
+from bolasso.errors import SettingError
 from bolasso.plugins.registry import installed
 from bolasso.plugins.specs import Spec
+from bolasso.workflow.columns import group_labels, penalty_factors
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from bolasso.core.arrays import Floats, Mask
+    from bolasso.core.arrays import Mask
     from bolasso.results.answer import Labels
 
 
@@ -30,6 +31,9 @@ class Penalty:
 
     l1_ratio: float = 1.0
     penalty_factor: ArrayLike | Mapping[str, float] | None = None
+    positive: bool = False
+    feature_groups: ArrayLike | Mapping[str, Any] | None = None
+    whole_factors: bool = False
 
 
 @dataclass(eq=False, repr=False)
@@ -48,13 +52,6 @@ class Settings(Penalty):
 
 
 DEFAULTS = asdict(Settings())
-
-
-def default_loss(y: ArrayLike) -> str:
-    """Logistic for text and for two distinct values, and otherwise squared."""
-    values = np.ravel(y)
-    labels = values.dtype.kind in "US" or isinstance(values[0], str)
-    return "logistic" if labels or len(set(values.tolist())) == 2 else "squared"
 
 
 def name_in(spec: object) -> object:
@@ -106,31 +103,8 @@ def method_for(
         settings["rule"] = fdr_rule(fdr, settings["rule"])
     if settings["resampler"] is None:
         settings["resampler"] = default_resampler(settings)[0]
+    whole = check_flag("whole_factors", settings.pop("whole_factors"))
     if labels is not None:
-        settings["penalty_factor"] = _penalty_factor(settings["penalty_factor"], labels, kept)
+        settings["penalty_factor"] = penalty_factors(settings["penalty_factor"], labels, kept)
+        settings["feature_groups"] = group_labels(settings["feature_groups"], whole, labels)
     return Method.of(**settings)
-
-
-def _penalty_factor(given: Any, labels: Labels, kept: Mask | None) -> Floats | None:
-    if given is None and (kept is None or not kept.any()):
-        return None
-    factors = np.ones(p := len(labels.names))
-    try:
-        if isinstance(given, Mapping):
-            names, sources = np.array(labels.names), np.array(labels.sources)
-            for name, factor in given.items():
-                if not (matches := (names == name) | (sources == name)).any():
-                    hint = suggestion(name, labels.sources)
-                    raise SettingError(f'no column "{name}". {hint}', ("penalty_factor", name))
-                factors[matches] = factor
-        elif given is not None:
-            factors[:] = np.reshape(given, p) if np.ndim(given) else given
-    except SettingError:
-        raise
-    except (TypeError, ValueError):
-        raise SettingError(
-            f"penalty_factor needs one number per column: it should be a list of {p} numbers, or "
-            "numbers by column name.",
-            ("penalty_factor",),
-        ) from None
-    return factors if kept is None else np.where(kept, 0.0, factors)

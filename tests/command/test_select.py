@@ -172,7 +172,7 @@ BAD = [
     ([], {"file": "-", "input": bytes(range(256))}, "standard input"),
     ([], {"target": None}, "--response-file"),
     ([], {"target": "sight"}, '"site"'),
-    ([], {"target": "site"}, "site"),
+    (["--loss", "squared"], {"target": "site"}, "--loss multinomial"),
     (["--drop", "1-6"], {}, "no "),
     (["--separator", "ab"], {}, "separator"),
     (["--sheet", "1"], {}, "--sheet"),

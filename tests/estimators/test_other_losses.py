@@ -75,7 +75,6 @@ def test_threads_change_nothing():
 @pytest.mark.parametrize(
     ("model", "y", "cause"),
     [
-        (BolassoClassifier(), np.arange(400) % 3, "3 classes"),
         (BolassoClassifier(), np.ones(400), "one class"),
         (BolassoClassifier("residuals"), np.arange(400) % 2, "does not suit the logistic loss"),
         (BolassoClassifier({"name": "projected", "inner": "wild"}), np.arange(400) % 2, "not suit"),

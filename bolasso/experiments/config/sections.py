@@ -88,11 +88,17 @@ class Settings(Section):
     fit_intercept: bool | None = None
     """Fit an intercept in each replicate."""
     loss: Free = None
-    """By default, logistic for a target with two values, and otherwise squared."""
+    """By default, the one that the target and any event or exposure call for."""
     l1_ratio: float | None = None
     """Below 1, the elastic net."""
     penalty_factor: Free = None
     """A factor for each column's penalty: a list, or a mapping by column name."""
+    positive: bool | None = None
+    """Allow no negative coefficient."""
+    feature_groups: Free = None
+    """Columns that are selected as a whole: each group's name, with a list of its columns."""
+    whole_factors: bool | None = None
+    """Select all the indicators of a categorical column, or none."""
 
 
 class Mask(Section):

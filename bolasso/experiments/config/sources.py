@@ -52,7 +52,7 @@ class Source:
             return self.seed
         return int(np.random.SeedSequence([self.seed, repetition]).generate_state(1, np.uint64)[0])
 
-    def problem(self, repetition: int, loss: str) -> Problem:
+    def problem(self, repetition: int, loss: object) -> Problem:
         """The data of one repetition."""
         table = self.table
         if (truth := self.truth(repetition)) is None:
@@ -60,14 +60,16 @@ class Source:
             return Problem.of(table, loss)
         y = truth.respond(truth.X, Streams(self.seed, (NOISE,))[repetition])
         rows = (None, None) if table is None else (table.weights, table.groups)
-        return Problem(truth.X, y, Labels(self.names, self.names), *rows, truth=truth)
+        return Problem(truth.X, y, Labels(self.names, self.names), *rows, truth, truth.offset)
 
     def method(self, settings: Mapping[str, Any]) -> Method:
         if self.generator is None:
             assert self.table is not None
             return pose(self.table, settings)[1]
         kept = None if self.table is None else self.table.unpenalized
-        labels = Labels(self.names, self.names if self.table is None else self.table.sources)
+        sources = self.names if self.table is None else self.table.sources
+        factors = _first_truth(self).factors
+        labels = Labels(self.names, sources if factors is None else tuple(factors))
         return method_for({"loss": self.loss, **settings}, labels, kept)
 
     def test_stream(self, repetition: int) -> np.random.Generator:
@@ -84,7 +86,7 @@ class Source:
             return self.table.names
         return tuple(f"x{column + 1}" for column in range(self.shape[1]))
 
-    def labels(self, loss: str) -> Labels:
+    def labels(self, loss: object) -> Labels:
         if self.table is None or self.generator is not None:
             return Labels(self.names, self.names)
         return Problem.of(self.table, loss).labels

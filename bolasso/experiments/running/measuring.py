@@ -101,7 +101,7 @@ def _models(
     proposal, *others = propose(data, record, method)
     notes = list(misses(record, method.description["solver"]))
     if others or job.metrics.chosen:  # otherwise no criterion is needed
-        result = result_of(solves.select(method), method, source.labels(method.loss.name))
+        result = result_of(solves.select(method), method, source.labels(method.loss))
         proposal, notes = result.choice.proposal, list(result.notes)
         outcome.results += [result] * job.keeps_results
         chosen = Models(

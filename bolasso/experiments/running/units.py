@@ -63,7 +63,7 @@ class Job:
 
     def dataset(self, source: Source, repetition: int) -> Dataset:
         """The data and the grid that the methods share."""
-        return source.problem(repetition, self.largest.loss.name).dataset(self.largest)
+        return source.problem(repetition, self.largest.loss).dataset(self.largest)
 
     def description(self) -> dict[str, Any]:
         return {

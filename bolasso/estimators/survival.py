@@ -1,0 +1,93 @@
+"""The Bolasso for censored times."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bolasso.core.arrays import Floats, Matrix
+from bolasso.engine.preparation import amounts, rows_of
+from bolasso.estimators.parameters import documented
+from bolasso.estimators.selector import Bootstrapped
+from bolasso.fitting.scores import Scorer
+from bolasso.results.survival import StepFunction, cumulative_hazards
+from bolasso.workflow.result import Result
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+
+@documented
+@dataclass(eq=False, repr=False)
+class BolassoSurvival(Bootstrapped):
+    """The Bolasso for Cox's proportional hazards, with Breslow's rule for tied times.
+
+    The response is a structured array or a frame with two fields: whether the event happened,
+    and the time of the event or of censoring. It has the attributes of `Bolasso` too.
+
+    Parameters
+    ----------
+    resampler : str, mapping or Resampler
+        How replicates are drawn: by default, pairs that keep the share of events.
+    fit_intercept : bool
+        It has no effect: the baseline hazard takes the intercept's place.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (p,)
+        The logarithms of the hazard ratios.
+    unique_times_ : ndarray
+        The distinct times of the fit, in ascending order.
+    """
+
+    def _settings(self, y: Any = None) -> dict[str, Any]:
+        return {**super()._settings(y), "loss": "cox"}
+
+    def _takes_times(self, y: Any) -> bool:
+        return True
+
+    def _adopt(self, result: Result) -> None:
+        super()._adopt(result)
+        self.unique_times_: Floats = np.unique(abs(result.data.y))
+
+    def predict(self, X: Matrix, offset: ArrayLike | None = None) -> Floats:
+        """The risk score `X @ coef_`, plus any offset. A higher one means a sooner event."""
+        return self._linear_predictor(X, offset)
+
+    def predict_cumulative_hazard_function(
+        self, X: Matrix, return_array: bool = False, offset: ArrayLike | None = None
+    ) -> NDArray[Any]:
+        """For each row a function of time, or with `return_array` its values at `unique_times_`."""
+        risks = self.predict(X, offset)
+        return self._curves(cumulative_hazards(self.result_, risks), 0.0, return_array)
+
+    def predict_survival_function(
+        self, X: Matrix, return_array: bool = False, offset: ArrayLike | None = None
+    ) -> NDArray[Any]:
+        """For each row, the probability of no event up to a time.
+
+        Each is a function of time, with its steps in `x` and `y`. `return_array` gives the values
+        at `unique_times_` instead. After the last of those, a curve stays level.
+        """
+        hazards = self.predict_cumulative_hazard_function(X, True, offset)
+        return self._curves(np.exp(-hazards), 1.0, return_array)
+
+    def _curves(self, values: Floats, start: float, return_array: bool) -> NDArray[Any]:
+        if return_array:
+            return values
+        return np.array([StepFunction(self.unique_times_, row, start) for row in values])
+
+    def score(
+        self,
+        X: Matrix,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> float:
+        """Harrell's concordance: the share of comparable pairs that the risks put in order."""
+        risks = self.predict(X, offset)
+        loss, n = self.result_.data.loss, len(risks)
+        weights = amounts("sample_weight", sample_weight, n, "row")
+        return Scorer(loss, loss.encode(rows_of(y, np.arange(n), n)), weights)(risks)

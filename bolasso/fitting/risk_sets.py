@@ -1,0 +1,53 @@
+"""Who is at risk when, for censored times: y is the time, negative where it is censored."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.core.arrays import Floats, Matrix
+
+
+class RiskSets:
+    """The sums over the rows that are at risk at each distinct time, in ascending order."""
+
+    def __init__(self, y: Floats, eta: Floats, weights: Floats) -> None:
+        self.times, self.places = np.unique(abs(y), return_inverse=True)
+        self.events = weights * (y > 0)
+        self.deaths = np.bincount(self.places, self.events).astype(float)
+        #: Log risks, shifted so that late risk sets do not vanish. Hazards are on this scale too.
+        self.shift = float(eta.max()) - 250
+        self.logs = np.maximum(eta - self.shift, -650)
+        self.risks = weights * np.exp(self.logs)
+        self.totals = np.maximum(
+            np.cumsum(np.bincount(self.places, self.risks)[::-1])[::-1], 1e-300
+        )
+        self.hazard = np.cumsum(self.deaths / self.totals)
+        #: The number of events that each row is expected to have had by its time.
+        self.expected = self.risks * self.hazard[self.places]
+
+    def means(self, X: Matrix) -> Floats:
+        """The risk-weighted mean of each column at each time."""
+        cells = self.risks, (self.places, np.arange(len(self.places)))
+        sums = sparse.csr_array(cells) @ X
+        sums = sums.toarray() if sparse.issparse(sums) else sums
+        return np.asarray(np.cumsum(sums[::-1], axis=0)[::-1] / self.totals[:, None])
+
+    def root(self, X: Floats) -> Floats:
+        """Rows whose Gram matrix is the information on the columns of X.
+
+        Going back in time, a row adds to the scatter of the risk set by its distance from the
+        mean of those before it.
+        """
+        order = np.argsort(-self.places, kind="stable")
+        risks, X = self.risks[order], X[order]
+        totals = np.maximum(np.cumsum(risks), 1e-300)
+        means = np.cumsum(risks[:, None] * X, axis=0) / totals[:, None]
+        rows = np.zeros_like(X)
+        roots = np.sqrt(self.expected[order][1:] * totals[:-1] / totals[1:])
+        rows[order[1:]] = roots[:, None] * (X[1:] - means[:-1])
+        return rows
+
+    def deviances(self) -> Floats:
+        tied = np.where(self.deaths > 0, self.deaths, 1)
+        return np.asarray(2 * self.events * (np.log(self.totals / tied)[self.places] - self.logs))

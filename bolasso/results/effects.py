@@ -1,0 +1,87 @@
+"""A refit as people read it: by class, as ratios, and with each group of columns as one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bolasso.core.arrays import Floats, Integers
+from bolasso.fitting.scores import Scorer
+from bolasso.results.answer import Answer
+
+
+def several_classes(result: Answer) -> tuple[str, ...]:
+    """Their names, if each has coefficients of its own."""
+    count = result.data.loss.outputs + 1
+    return () if count == 2 else result.labels.classes or tuple(map(str, range(count)))
+
+
+def overall(result: Answer) -> Floats:
+    """One coefficient for each variable: of several classes, the Euclidean norm of theirs."""
+    coef = result.coef
+    return coef if coef.ndim == 1 else np.linalg.norm(coef, axis=0)
+
+
+def ratios(result: Answer) -> Floats | None:
+    """What one unit more multiplies the odds, rate or hazard by: a class's, against the first."""
+    if not result.data.loss.ratio:
+        return None
+    coef = result.coef
+    with np.errstate(over="ignore"):
+        return np.exp(coef if coef.ndim == 1 else coef - coef[0])
+
+
+def shown(result: Answer) -> list[tuple[str, Floats, float | None]]:
+    """The columns of numbers in a display: each heading, its values (p,) and any intercept."""
+    levels = np.atleast_1d(result.intercept).tolist()
+    if classes := several_classes(result):
+        return list(zip(classes, result.coef, levels, strict=True))
+    more = ratios(result)
+    return [
+        ("coefficient", result.coef, levels[0]),
+        *([] if more is None else [(result.data.loss.ratio, more, None)]),
+    ]
+
+
+def tabulated(result: Answer) -> dict[str, Floats]:
+    """The columns that a table has for this model, besides the overall coefficient."""
+    key, more = result.data.loss.ratio.replace(" ", "_"), ratios(result)
+    if not (classes := several_classes(result)):
+        return {} if more is None else {key: more}
+    return {
+        f"{stem}[{name}]": values[place]
+        for stem, values, first in (("coefficient", result.coef, 0), (key, more, 1))
+        for place, name in enumerate(classes)
+        if values is not None and place >= first
+    }
+
+
+def group_names(result: Answer) -> list[str]:
+    """For each variable, the name of its group, or its own if it stands alone."""
+    if (codes := result.data.feature_groups) is None:
+        return list(result.names)
+    given = zip(
+        result.names, result.settings["feature_groups"], np.bincount(codes)[codes], strict=True
+    )
+    return [
+        name if size == 1 else label if isinstance(label, str) else f"group {label}"
+        for name, label, size in given
+    ]
+
+
+def one_of_each(result: Answer, columns: Integers) -> Integers:
+    """Of these columns, the first of each group."""
+    if (codes := result.data.feature_groups) is None:
+        return columns
+    return columns[np.sort(np.unique(codes[columns], return_index=True)[1])]
+
+
+def concordance(result: Answer) -> float | None:
+    """That of a model of censored times, on the rows that it was fitted to."""
+    data = result.data
+    return Scorer.of(data)(data.predictor(result.refit)) if data.loss.response == "times" else None
+
+
+def place_of(result: Answer, row: int) -> str:
+    """A given row by its place in the file or, without one, by its index."""
+    places = getattr(result.labels, "places", None)
+    return f"the row at index {row}" if places is None else places.describe(row)

@@ -1,0 +1,85 @@
+"""Survival curves: those that a Cox model predicts, and those observed in its risk groups."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bolasso.core.arrays import Floats
+from bolasso.fitting.risk_sets import RiskSets
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from bolasso.results.answer import Answer
+
+#: Each risk group should have about this many events, or there are fewer groups.
+_EVENTS = 10
+_GROUPS = {1: ("all rows",), 2: ("low risk", "high risk"), 3: ("low risk", "middle", "high risk")}
+
+
+@dataclass(frozen=True, eq=False)
+class StepFunction:
+    """A curve that steps to `y` at the times `x`. Call it with a time, or with several."""
+
+    x: Floats
+    y: Floats
+    #: Its value before the first time.
+    start: float
+
+    def __call__(self, time: ArrayLike) -> Any:
+        places = np.searchsorted(self.x, np.asarray(time, dtype=float), side="right")
+        return np.append(self.start, self.y)[places]
+
+
+@dataclass(frozen=True, eq=False)
+class RiskGroup:
+    name: str
+    rows: int
+    events: int
+    #: Kaplan and Meier's estimate.
+    survival: StepFunction
+
+    @property
+    def median(self) -> float:
+        """The time by which half have had the event. NaN if that was not reached."""
+        reached = self.survival.x[self.survival.y <= 0.5 + 1e-12]
+        return float(reached[0]) if len(reached) else np.nan
+
+
+def cumulative_hazards(result: Answer, risks: Floats) -> Floats:
+    """Breslow's estimate for rows with these predicted risks: (rows, distinct times)."""
+    data = result.data
+    centre = data.scaling.offset @ result.coef - result.refit.intercept
+    sets = RiskSets(data.y, data.predictor(result.refit) + centre, data.weights)
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(np.exp((risks - sets.shift)[:, None] + np.log(sets.hazard)))
+
+
+def risk_groups(result: Answer) -> list[RiskGroup]:
+    """The fitted rows in up to three groups of about equal size, by their predicted risk."""
+    data = result.data
+    risks, count = data.predictor(result.refit), data.loss.sample_size(data.y) // _EVENTS
+    shares = np.linspace(0, 1, np.clip(count, 2, len(_GROUPS)) + 1)[1:-1]
+    cuts = np.quantile(risks, shares, weights=data.weights, method="inverted_cdf")
+    # Tied rows stay together. Where most share the highest risk, they are cut from the others.
+    codes = np.searchsorted(cuts, risks) if cuts[0] < risks.max() else risks == risks.max()
+    members = [codes == code for code in np.unique(codes)]
+    return [
+        RiskGroup(
+            name,
+            int(rows.sum()),
+            data.loss.sample_size(data.y[rows]),
+            kaplan_meier(data.y[rows], data.weights[rows]),
+        )
+        for name, rows in zip(_GROUPS[len(members)], members, strict=True)
+    ]
+
+
+def kaplan_meier(y: Floats, weights: Floats) -> StepFunction:
+    """`y` is the time, negative where it is censored."""
+    sets = RiskSets(y, np.zeros(len(y)), weights)
+    steps = np.diff(sets.hazard, prepend=0) * np.exp(-sets.shift)
+    return StepFunction(sets.times, np.cumprod(np.maximum(1 - steps, 0)), 1.0)
