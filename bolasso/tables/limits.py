@@ -26,6 +26,15 @@ def check_bytes(size: int, origin: str, limit: int | None = None) -> None:
     memory.require(size, f"Reading {origin}")
 
 
+def check_text(size: int, origin: str) -> None:
+    """Refuse a file whose repeated texts pass the limit, though they are stored only once."""
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{origin} holds {size / 2**30:,.1f} GiB of text once it is expanded, more than the "
+            f"limit of {MAX_BYTES / 2**30:g} GiB. Leave out the columns of long text."
+        )
+
+
 def check_unpacked(size: int, packed: int, origin: str) -> None:
     if size > max(EXPANSION_FROM, MAX_EXPANSION * packed):
         raise InputError(

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike, fspath
+from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
@@ -105,13 +106,13 @@ def _fitting_memory(source: TableSource) -> Iterator[None]:
         yield
     except MemoryError:
         raise InputError(
-            f"{_origin(source)} does not fit in memory. "
+            f"{_origin(source.file)} does not fit in memory. "
             "Keep only the rows and columns that you need."
         ) from None
 
 
-def _origin(source: TableSource) -> str:
-    return "standard input" if source.file == "-" else source.file
+def _origin(file: str) -> str:
+    return "standard input" if file == "-" else file
 
 
 def _laid_out(
@@ -123,18 +124,20 @@ def _laid_out(
 ) -> Cells:
     """The cells of the source's files, with a row for each observation."""
     data, file, strict = _bytes(source, folder, content), source.response_file, earlier is None
-    cells = _trimmed(data, _origin(source), source, log, earlier)
+    cells = _trimmed(data, source.file, folder, source, log, earlier)
     if file is None:
         if cells.annotations:
             return bring(cells, cells.annotations, source, log, strict)
         key = source.id or (earlier and earlier.roles.get("id")) or "id"
         return turn(cells, key, log) if source.transpose else cells
     options = source.model_copy(update=_FIRST_FILE_ONLY)
-    other = _trimmed(load(folder, file, "response_file"), file, options, own := Log(), earlier)
+    other = _trimmed(
+        load(folder, file, "response_file"), file, folder, options, own := Log(), earlier
+    )
     if source.header is None and first_row_names_samples(cells, other):
         headed = source.model_copy(update={"header": int(cells.places.lines[0])})
         log.notes.clear()
-        cells = _trimmed(data, _origin(source), headed, log, earlier)
+        cells = _trimmed(data, source.file, folder, headed, log, earlier)
     log.notes += [note for note in own.notes if note.level == "warning"]
     if cells.annotations:
         cells = bring(cells, cells.annotations, options, log, strict=False)
@@ -142,9 +145,10 @@ def _laid_out(
 
 
 def _trimmed(
-    data: Bytes, origin: str, source: TableSource, log: Log, earlier: Encoding | None
+    data: Bytes, file: str, folder: Path, source: TableSource, log: Log, earlier: Encoding | None
 ) -> Cells:
-    cells = trim(read_cells(data, origin, source, log), log)
+    path = None if file == "-" else folder / expanduser(file)
+    cells = trim(read_cells(data, _origin(file), source, log, path), log)
     if earlier is not None and not earlier.na_is_missing:
         return cells
     return blank_na(cells, log, known=earlier is not None)

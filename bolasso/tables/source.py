@@ -25,8 +25,8 @@ class TableSource(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
     file: str = Field(
-        description="The table: delimited text, xlsx, Parquet, npy, npz or Matrix Market, "
-        'compressed or not. "-" is standard input.'
+        description="The table: delimited text, a workbook, Parquet, Stata, SPSS, SAS, h5ad, "
+        'libsvm, npy, npz or Matrix Market, compressed or not. "-" is standard input.'
     )
     target: str | None = Field(
         default=None,

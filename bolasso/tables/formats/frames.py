@@ -1,55 +1,76 @@
-"""Reading a pandas frame, or a Parquet file, into Cells."""
+"""Reading a pandas or polars frame into Cells."""
 
-from io import BytesIO
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bolasso.tables import limits
 from bolasso.tables.cells import Cells, Text
-from bolasso.tables.formats.libraries import damage, load_extra
+from bolasso.tables.numerals import LARGEST_EXACT
 from bolasso.tables.places import Places
 from bolasso.tables.spelling import spelled, tidy
 
 
-def read_parquet(data: bytes, origin: str) -> Cells:
-    parquet = load_extra("pyarrow.parquet", "parquet", origin)
-    with damage(origin, "a Parquet file"):
-        file = parquet.ParquetFile(BytesIO(data))
-        about = file.metadata
-        limits.check_shape(about.num_rows, about.num_columns, origin)
-        groups = map(about.row_group, range(about.num_row_groups))
-        limits.check_bytes(sum(group.total_byte_size for group in groups), origin)
-        frame = file.read(use_threads=False).to_pandas(use_threads=False)
-        if named := [name for name in frame.index.names if name is not None]:
-            frame = frame.reset_index(named, allow_duplicates=True)
-    return frame_cells(frame, origin)
+def as_pandas(table: Any) -> pd.DataFrame | None:
+    """A pandas frame as it is, a polars frame as one of pandas, and None for anything else."""
+    if isinstance(table, pd.DataFrame):
+        return table
+    if type(table).__module__.startswith("polars.") and hasattr(table, "get_columns"):
+        return pd.DataFrame({column.name: _from_polars(column) for column in table.get_columns()})
+    return None
+
+
+def _from_polars(column: Any) -> Any:
+    """Its own conversion would need pyarrow."""
+    kind = column.dtype
+    if kind.is_float() or (kind.is_integer() and not column.null_count()):
+        return column.to_numpy()
+    if kind.is_integer():
+        return pd.array(column.to_list())
+    values = pd.Series(column.to_list(), dtype=object)
+    if type(kind).__name__ in ("Categorical", "Enum"):
+        return values.astype("category")
+    return values.infer_objects()
 
 
 def frame_cells(frame: pd.DataFrame, origin: str) -> Cells:
     """The frame's columns, without its index. The frame is left as it is."""
     limits.check_shape(*frame.shape, origin)
-    numeric = np.array([dtype.kind in "fiu" for dtype in frame.dtypes], dtype=bool)
+    kinds = np.array([dtype.kind for dtype in frame.dtypes])
+    numeric = np.isin(kinds, ("f", "i", "u"))
     numbers = np.full(frame.shape, np.nan, order="F")
     numbers[:, numeric] = frame.iloc[:, numeric].to_numpy(float, na_value=np.nan)
-    texts = {j: _text(frame.iloc[:, j]) for j in range(len(numeric)) if not numeric[j]}
-    names = [tidy(str(name)) for name in frame.columns]
-    categories = frozenset(
-        column for column in texts if isinstance(frame.dtypes.iloc[column], pd.CategoricalDtype)
+    for column in np.flatnonzero(numeric & (kinds != "f")):
+        if (abs(numbers[:, column]) >= LARGEST_EXACT).any():
+            numeric[column], numbers[:, column] = False, np.nan
+    texts = {j: _text(frame.iloc[:, j]) for j in np.flatnonzero(~numeric).tolist()}
+    names, dtypes = [tidy(str(name)) for name in frame.columns], list(frame.dtypes)
+    categories = frozenset(j for j in texts if isinstance(dtypes[j], pd.CategoricalDtype))
+    places = Places.counting(len(frame))
+    return Cells(origin, names, numbers, places, texts, decimal=".", categories=categories)
+
+
+def with_row_names(cells: Cells, name: str, labels: Sequence[str]) -> Cells:
+    """The cells, with identifiers that their format keeps apart as a last column."""
+    side = Cells(
+        cells.origin, [name], np.full((cells.n, 1), np.nan), cells.places, {0: Text.of(labels)}
     )
-    return Cells(
-        origin,
-        names,
-        numbers,
-        Places.counting(len(frame)),
-        texts,
-        decimal=".",
-        categories=categories,
-    )
+    return replace(cells.beside(side, [0]), key=len(cells.names))
 
 
 def _text(column: pd.Series) -> Text:
-    return Text.of(
-        "" if missing else spelled(value) if isinstance(value, float) else str(value)
-        for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)
-    )
+    try:
+        codes, values = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # lists, for one
+        codes, values = pd.factorize(column.astype(object).map(str, na_action="ignore"))
+    labels = Text.of([*map(_label, values.tolist()), ""])  # the code of a missing value is -1
+    return labels.take(codes)
+
+
+def _label(value: object) -> str:
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return spelled(value) if isinstance(value, float) else str(value)

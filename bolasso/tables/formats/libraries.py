@@ -28,6 +28,6 @@ def load_extra(module: str, extra: str, origin: str) -> ModuleType:
         return import_module(module)
     except ImportError:
         raise InputError(
-            f"Reading {origin} needs the package {module.partition('.')[0]}. "
+            f"Reading {origin} needs the package {module.partition('.')[0].replace('_', '-')}. "
             f'Install it with: pip install "bolasso[{extra}]"'
         ) from None

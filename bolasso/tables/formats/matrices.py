@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.lib import format as npy
-from scipy import io, sparse
+from scipy import sparse
 
 from bolasso.errors import InputError, listing
 from bolasso.tables import limits
@@ -22,7 +22,7 @@ from bolasso.tables.places import Places
 
 def read_npy(data: bytes, origin: str) -> Cells:
     with damage(origin, "an npy file"):
-        return _cells(_array(BytesIO(data), origin), origin)
+        return matrix_cells(_array(BytesIO(data), origin), origin)
 
 
 def read_npz(data: bytes, origin: str) -> Cells:
@@ -36,25 +36,27 @@ def read_npz(data: bytes, origin: str) -> Cells:
             n, p = map(int, arrays["shape"])
             limits.check_shape(n, p, origin, stored=arrays["data"].size)
             del arrays
-            return _cells(sparse.load_npz(BytesIO(data)), origin)
+            return matrix_cells(sparse.load_npz(BytesIO(data)), origin)
         if len(arrays) == 1:
-            return _cells(arrays.popitem()[1], origin)
+            return matrix_cells(arrays.popitem()[1], origin)
         lowered = {name.lower(): array for name, array in arrays.items()}
         if lowered.keys() == {"x", "y"}:
-            return _joined(_cells(lowered["x"], origin), lowered["y"])
+            return _joined(matrix_cells(lowered["x"], origin), lowered["y"])
     raise InputError(
         f"{origin} holds the arrays {listing(arrays)}. Save the design alone, or as X beside y."
     )
 
 
 def read_market(data: bytes, origin: str) -> Cells:
+    from scipy import io  # slow to import
+
     refuse_binary(data, origin)  # scipy's parser crashes on a zero byte
     with damage(origin, "a Matrix Market file"):
         n, p, entries, form, _, _ = io.mminfo(BytesIO(data))
         limits.check_shape(n, p, origin, stored=entries if form == "coordinate" else None)
         if not n * p:
             raise InputError(f"{origin} has no rows of data.")
-        return _cells(io.mmread(BytesIO(data + b"\n")), origin)
+        return matrix_cells(io.mmread(BytesIO(data + b"\n")), origin)
 
 
 def _array(stream: Any, origin: str) -> Any:
@@ -72,7 +74,7 @@ def _array(stream: Any, origin: str) -> Any:
     return npy.read_array(stream, allow_pickle=False)
 
 
-def _cells(matrix: Any, origin: str) -> Cells:
+def matrix_cells(matrix: Any, origin: str) -> Cells:
     if matrix.dtype.names and matrix.ndim == 1:
         return frame_cells(pd.DataFrame(matrix), origin)
     if matrix.ndim not in (1, 2) or matrix.dtype.kind not in "fiubUS":
@@ -82,7 +84,7 @@ def _cells(matrix: Any, origin: str) -> Cells:
         )
     if sparse.issparse(matrix):
         return Cells(
-            origin, [""] * matrix.shape[1], canonical(matrix), Places.counting(matrix.shape[0])
+            origin, [""] * matrix.shape[1], _canonical(matrix), Places.counting(matrix.shape[0])
         )
     matrix = matrix[:, None] if matrix.ndim == 1 else matrix
     n, p = matrix.shape
@@ -94,7 +96,7 @@ def _cells(matrix: Any, origin: str) -> Cells:
     return Cells(origin, [""] * p, np.asfortranarray(matrix, dtype=float), Places.counting(n))
 
 
-def canonical(matrix: Any) -> Any:
+def _canonical(matrix: Any) -> Any:
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)  # an index out of range would crash the conversion
     matrix = sparse.csc_array(matrix, dtype=float)
@@ -103,7 +105,7 @@ def canonical(matrix: Any) -> Any:
 
 
 def _joined(design: Cells, y: Any) -> Cells:
-    response = _cells(y, design.origin)
+    response = matrix_cells(y, design.origin)
     if response.numbers.shape != (design.n, 1):
         raise InputError(
             f"{design.origin}: y has shape {y.shape}, but X has {design.n:,} rows. "

@@ -34,6 +34,8 @@ _COMPRESSIONS: dict[bytes, Callable[[BytesIO], BufferedIOBase]] = {
     rb"\xfd7zXZ\0": lzma.LZMAFile,
 }
 ZIP = b"PK\x03\x04"
+#: An archive with one of these is a workbook.
+WORKBOOK_PARTS = frozenset({"[Content_Types].xml", "content.xml"})
 
 
 def load(folder: Path, origin: str, option: str) -> Bytes:
@@ -95,10 +97,8 @@ def _unzip(data: bytes, origin: str) -> bytes:
     """The one file in an archive. Workbooks and npz files stay as they are."""
     sizes = members(data, origin)
     limits.check_unpacked(sum(sizes.values()), len(data), origin)
-    if "[Content_Types].xml" in sizes or all(name.endswith(".npy") for name in sizes):
+    if not WORKBOOK_PARTS.isdisjoint(sizes) or all(name.endswith(".npy") for name in sizes):
         return data
-    if "content.xml" in sizes:
-        raise InputError(f"{origin} is an OpenDocument file. Save it as xlsx or CSV.")
     if len(sizes) > 1:
         raise InputError(f"{origin} holds several files: {listing(sizes)}. Unpack the table.")
     with zipfile.ZipFile(BytesIO(data)) as archive:

@@ -41,8 +41,10 @@ def distinct(given: Sequence[str], log: Log) -> list[str]:
 class Finder:
     """Finds a column by its name, in any letter case, or else by its number."""
 
-    def __init__(self, names: Sequence[str], origin: str) -> None:
+    def __init__(self, names: Sequence[str], origin: str, numbered: int | None = None) -> None:
+        """Only the first `numbered` columns have numbers; by default, all."""
         self.names, self.origin = names, origin
+        self.numbered = len(names) if numbered is None else numbered
         self.exact = {name: column for column, name in enumerate(names)}
 
     @cached_property
@@ -77,7 +79,7 @@ class Finder:
         return alike or self._numbered(given, keys)
 
     def _numbered(self, given: str, keys: Keys) -> range:
-        p = len(self.names)
+        p = self.numbered
         span = _SPAN.fullmatch(folded(given))
         if span is None:
             hint = suggestion(given, self.names[:20_000])

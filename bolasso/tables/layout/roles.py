@@ -39,7 +39,8 @@ class Roles:
 
 
 def assign(cells: Cells, source: TableSource) -> Roles:
-    finder = Finder(cells.names, cells.origin)
+    added = any(guest.start == cells.key == len(cells.names) - 1 for guest in cells.guests)
+    finder = Finder(cells.names, cells.origin, len(cells.names) - added)  # row names have no number
     target = _target(cells, source, finder)
     uses = _Claims(finder, {target: "target"})
     readings = _Claims(finder, {})

@@ -11,6 +11,7 @@ from bolasso.core.arrays import Floats
 from bolasso.errors import InputError
 from bolasso.tables import limits
 from bolasso.tables.cells import Cells, Text
+from bolasso.tables.formats.frames import with_row_names
 from bolasso.tables.log import Log
 from bolasso.tables.numerals import is_number
 from bolasso.tables.places import Places
@@ -79,10 +80,7 @@ def turn(cells: Cells, key: str, log: Log, wanted: Sequence[int] | None = None) 
     )
     if not any(cells.names):
         return turned
-    header = Text.of(cells.names[column] for column in columns)
-    alone = np.full((len(columns), 1), np.nan)
-    side = Cells(cells.origin, [key], alone, turned.places, {0: header})
-    return replace(turned.beside(side, [0]), key=len(names))
+    return with_row_names(turned, key, [cells.names[column] for column in columns])
 
 
 def _turned(cells: Cells, columns: list[int]) -> tuple[Floats, dict[int, Text]]:

@@ -209,7 +209,7 @@ def test_a_stray_byte_does_not_spoil_utf8(read):
         (CLEAN.replace("right", "ri\0", 1), "line 3: a zero byte"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
         (b"PK\x03\x04 and nothing more", "cut short"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "xls workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "cannot be read as a workbook"),
         (b"<!DOCTYPE html><html>", "web page"),
         (b'[{"a": 1, "y": 2}]', "JSON"),
         (CLEAN + "1,left,2,3,4\n", "line 6: 5 cells, but the table has 4 columns"),

@@ -1,4 +1,5 @@
 import gzip
+import lzma
 import sys
 from datetime import date
 from io import BytesIO
@@ -11,6 +12,7 @@ from scipy import io, sparse
 from bolasso.core import memory
 from bolasso.errors import SettingError
 from bolasso.tables import limits
+from bolasso.tables.formats.frames import as_pandas
 from bolasso.tables.reader import from_frame, read_source
 from bolasso.tables.source import TableSource
 
@@ -86,15 +88,20 @@ def test_a_frame_is_encoded_and_left_as_it_is(frame):
 def test_parquet(read, refusal, saved, frame):
     pytest.importorskip("pyarrow")
     data = saved(frame.set_index("y").to_parquet)
-    assert_frame(read(data))
+    assert_frame(table := read(data))
+    assert table.names[:3] == ("count", "grade=2", "grade=3")
     assert "cannot be read as a Parquet file" in refusal(data[:-20])
 
 
 def test_a_missing_extra_says_how_to_install_it(refusal, workbook, monkeypatch):
     book = workbook(Data=ROWS)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     assert 'pip install "bolasso[excel]"' in refusal(book)
+    monkeypatch.setitem(sys.modules, "pyreadstat", None)
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    assert 'pip install "bolasso[stats]"' in refusal(b"<stata_dta>")
+    assert 'pip install "bolasso[h5ad]"' in refusal(b"\x89HDF")
     assert 'pip install "bolasso[parquet]"' in refusal(b"PAR1\x15\0PAR1")
 
 
@@ -248,3 +255,82 @@ def test_a_path_that_is_no_file(tmp_path, file, expected):
     with pytest.raises(SettingError, match=expected) as caught:
         read_source(TableSource(file=file, target="y"), tmp_path)
     assert caught.value.keys == ("file",)
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "parquet"])
+def test_long_integers_in_typed_data_stay_apart(read, saved, library):
+    ids = [2**62 + i // 2 for i in range(5)] + [None]
+    columns = {"a": [3, 1, 4, 1, 5, 9], "patient": ids, "y": [2, 7, 1, 8, 3, 4]}
+    frame = pd.DataFrame(columns | {"patient": pd.array(ids, dtype="Int64")})
+    source = TableSource(file="frame", target="y", groups="patient")
+    if library == "parquet":
+        parquet, arrow = pytest.importorskip("pyarrow.parquet"), pytest.importorskip("pyarrow")
+        table = read(
+            saved(lambda x: parquet.write_table(arrow.table(columns), x)), groups="patient"
+        )
+    elif library == "polars":
+        table = from_frame(as_pandas(pytest.importorskip("polars").DataFrame(columns)), source)
+    else:
+        table = from_frame(frame, source)
+    assert table.groups.tolist() == list(map(str, ids[:5]))
+
+
+def test_parquet_row_names_join_and_lists_are_left_out(read, saved, said, tmp_path):
+    pytest.importorskip("pyarrow")
+    frame = pd.DataFrame({"a": X[:, 0], "tags": [[1], [], [2, 3], [1]], "y": Y}, list("pqrs"))
+    data = saved(frame.to_parquet)
+    assert read(data, target="last").y.tolist() == Y
+    assert "without any value: tags" in said(read(data))
+    (tmp_path / "r.csv").write_text("who,z\ns,4\nq,2\np,1\nr,3\n")
+    assert read(data, target="z", response_file="r.csv").y.tolist() == [1, 2, 3, 4]
+
+
+def test_libsvm(read, refusal):
+    text = (
+        "# made by hand\n+1 qid:1 1:0.5 3:2\n-1 qid:1 2:1e-1 # note\n\n1 qid:2\n-1 qid:2 1:4 3:1\n"
+    )
+    table = read(text, target=None)
+    assert (table.names, table.classes) == (("feature_1", "feature_2", "feature_3"), ("-1", "1"))
+    assert table.X.toarray().tolist() == [[0.5, 0, 2], [0, 0.1, 0], [0, 0, 0], [4, 0, 1]]
+    assert table.places.lines.tolist() == [2, 3, 5, 6]
+    assert read(text.replace(" 1:", " 0:")).names[0] == "feature_0"
+    assert "cannot be read as a libsvm file" in refusal(text + "1 qid:2 3:1 1:2\n")
+    assert "columns; the limit is" in refusal(text + "1 qid:2 2000000000:1\n")
+
+
+def test_h5ad_as_anndata_writes_it(read, refusal, said, request, tmp_path):
+    pytest.importorskip("h5py")
+    data = (request.config.rootpath / "tests/fixtures/anndata-0.12.h5ad.xz").read_bytes()
+    table = read(data, keep=["age"], categorical=["kind", "ok"])
+    assert table.names[:5] == ("a", "b", "c", "kind=b", "kind=(missing)")
+    assert table.X.toarray()[:, [0, 2, 5]].tolist() == [
+        [0, 0, 30],
+        [2, 0, 41],
+        [0, 0.25, 50],
+        [5, 0, 41],
+    ]
+    assert table.y.tolist() == Y
+    assert "Did not use 1 column of t.csv: note." in said(table)
+    assert read(data, target="b").names == ("a", "c")
+    assert "has several columns: y, kind, age" in refusal(data, target=None)
+    (tmp_path / "r.csv").write_text("cell,z\nc4,4\nc2,2\nc1,1\nc3,3\n")
+    joined = read(data, target="z", response_file="r.csv", keep=["age"])
+    assert (joined.names, joined.y.tolist()) == (("a", "b", "c", "age"), [1, 2, 3, 4])
+
+
+def test_h5ad_reads_no_other_file_and_keeps_the_limits(refusal, request):
+    h5py = pytest.importorskip("h5py")
+
+    def with_x(make):
+        packed = (request.config.rootpath / "tests/fixtures/anndata-0.12.h5ad.xz").read_bytes()
+        with h5py.File(stream := BytesIO(lzma.decompress(packed)), "r+") as file:
+            del file["X"]
+            make(file)
+        return refusal(stream.getvalue())
+
+    assert "without the X" in with_x(lambda file: None)
+    assert "kept elsewhere" in with_x(lambda file: file.update(X=h5py.ExternalLink("b.h5", "X")))
+    outside = {"shape": (4, 3), "dtype": "f8", "external": [("b.bin", 0, 96)]}
+    assert "kept elsewhere" in with_x(lambda file: file.create_dataset("X", **outside))
+    huge = {"shape": (10**6, 10**6), "dtype": "f4", "chunks": True}
+    assert "cells; the limit is" in with_x(lambda file: file.create_dataset("X", **huge))

@@ -7,14 +7,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from bolasso.errors import InputError
-from bolasso.tables import numerals
+from bolasso.tables import limits, numerals
 from bolasso.tables.formats.unpacking import Bytes
 from bolasso.tables.log import option
 
 #: In order of preference: a comma or a space is often part of a cell.
 _SEPARATORS = "\t;|, "
 _DECLARATION = re.compile(rb'"?sep=([\t !#-/:-@^|~])"?[,;\t]*\r?\n', re.IGNORECASE)
+_BLOCK = 2**20
+
+
+class _TooWideError(InputError):
+    pass
 
 
 class Row(NamedTuple):
@@ -42,6 +49,8 @@ class Rows:
             nonlocal position
             while (start := position) < len(self.data):
                 position = self.data.find(b"\n", start) + 1 or len(self.data)
+                if position - start > limits.MAX_COLUMNS:
+                    self._check_width(start, position)
                 text = self.data[start:position].decode(errors="replace")
                 yield (
                     text.replace("\t", " ").strip(" \r\n") + "\n" if self.separator == " " else text
@@ -58,6 +67,27 @@ class Rows:
                 f"{self.origin}, line {line}: a cell of more than {csv.field_size_limit():,} "
                 "characters. Close the quote that starts it, or set " + option("separator") + "."
             ) from None
+
+    def _check_width(self, start: int, stop: int) -> None:
+        """Refuse a line of too many cells, without making them."""
+        codes, cells, quotes = np.frombuffer(self.data, np.uint8)[start:stop], 1, 0
+        for at in range(0, len(codes), _BLOCK):
+            block = codes[at : at + _BLOCK + 1]
+            if self.separator == " ":
+                ends = (block[:-1] > ord(" ")) & (
+                    (block[1:] == ord(" ")) | (block[1:] == ord("\t"))
+                )
+            else:
+                ends = block[:-1] == ord(self.separator)
+            marks = block[:-1] == ord('"')
+            if quotes or marks.any():
+                inside = np.logical_xor.accumulate(marks) ^ bool(quotes)
+                ends, quotes = ends & ~inside, int(inside[-1:].sum())
+            cells += int(np.count_nonzero(ends))
+        try:
+            limits.check_shape(1, cells, self.origin)
+        except InputError as error:
+            raise _TooWideError(str(error)) from None
 
     def head(self, rows: int = 200, cells: int = 20_000) -> list[Row]:
         """The first rows that are not blank: fewer of a wide table, but never under six."""
@@ -92,6 +122,10 @@ def _evenness(text: Rows) -> float:
     """The share of rows that split into the usual number of cells, if that is two or more."""
     try:
         rows = text.head()
+    except _TooWideError:
+        if text.separator != " ":  # blanks may pad the cells of a table that is narrow enough
+            raise
+        return 0.01
     except InputError:
         return -1
     rows = [row for row in rows if not row.cells[0].startswith("#")] or rows

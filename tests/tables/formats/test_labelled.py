@@ -1,0 +1,53 @@
+import pandas as pd
+import pytest
+from table_writers import readstat
+
+FRAME = pd.DataFrame(
+    {
+        "region": [1.0, 2, 3, 1, 1, None],
+        "age": [30.0, 41, 99, 52, 28, 35],
+        "dead": [0.0, 1, 1, 0, 1, 0],
+        "y": [1.5, 2, 7, 0.25, 3, 4],
+    }
+)
+LABELS = {
+    "region": {1: "North", 2: "South", 3: "West"},
+    "age": {99: "Refused"},
+    "dead": {0: "survived", 1: "did not"},
+}
+
+
+@pytest.mark.parametrize("function", ["write_dta", "write_sav"])
+def test_value_labels(read, said, function):
+    data = readstat(function, FRAME, variable_value_labels=LABELS)
+    table = read(data)
+    assert table.names == (
+        "region=South",
+        "region=West",
+        "region=(missing)",
+        "age",
+        "dead=survived",
+    )
+    assert 'age (99 is "Refused")' in said(table, "warning")
+    table = read(data, missing_marks=["Refused"], numeric=["region"], event="dead")
+    assert table.X.T.tolist() == [[1, 2, 3, 1, 1, 1], [30, 41, 35, 52, 28, 35]]
+    assert table.event.tolist() == FRAME["dead"].tolist()
+    assert not said(table, "warning")
+
+
+def test_missing_values_that_spss_declares(read):
+    data = readstat("write_sav", FRAME, missing_ranges={"age": [99]}, compress=True)
+    assert read(data).X[2, 1] == 35
+
+
+def test_a_portable_file(read):
+    assert read(readstat("write_por", FRAME)).y.tolist() == FRAME["y"].tolist()
+
+
+def test_a_sas_format_without_its_catalog_gets_a_warning(read, said):
+    data = readstat("write_xport", FRAME, variable_format={"region": "REGF.", "age": "BEST12."})
+    assert "may give them labels: region. Put formats.sas7bcat" in said(read(data), "warning")
+
+
+def test_a_file_that_is_cut_short(refusal):
+    assert "cannot be read as a Stata file" in refusal(readstat("write_dta", FRAME)[:-300])
