@@ -5,44 +5,23 @@ and solving them; it does not cover reading the supports off its output.
 """
 
 import shutil
-import subprocess
-import tempfile
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 import celer
 import numpy as np
 import spams
-from scipy import io, sparse
+from scipy import sparse
 from sklearn import linear_model
 
 from bolasso.core.arrays import Floats, Mask
 
+from .model_peers import Run, glmnet, model_peers, weighted
 from .workloads import Problem
 
 _TIGHT = {"tol": 1e-8, "max_iter": 100_000, "check_input": False, "copy_X": False}
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    seconds: float
-    #: (replicates, n_alphas, p)
-    supports: Mask
-
-
-def _weighted(problem: Problem, counts: Floats) -> tuple[Floats, Floats, float]:
-    """The distinct rows, centred and scaled by the root of their count, and alpha's factor."""
-    rows = np.flatnonzero(counts)
-    weights = counts[rows]
-    X, y = problem.X[rows], problem.y[rows]
-    X -= weights @ X / weights.sum()
-    X *= np.sqrt(weights)[:, None]
-    y = (y - weights @ y / weights.sum()) * np.sqrt(weights)
-    return X, y, weights.sum() / len(rows)
 
 
 def _on_grid(knots: Floats, coefs: Floats, alphas: Floats) -> Mask:
@@ -57,15 +36,15 @@ def _each(solve: Callable[..., Callable[[], Mask]], problem: Problem, draws: Flo
     seconds, supports = 0.0, []
     with warnings.catch_warnings(action="ignore"):
         for draw in draws:
-            start = perf_counter()
+            start = process_time()
             read = solve(problem, draw)
-            seconds += perf_counter() - start
+            seconds += process_time() - start
             supports.append(read())
     return Run(seconds, np.array(supports))
 
 
 def _spams_pairs(problem: Problem, counts: Floats) -> Callable[[], Mask]:
-    X, y, factor = _weighted(problem, counts)
+    X, y, factor = weighted(problem, counts)
     alphas = problem.alphas * factor
     _, path = spams.lasso(
         y[:, None],
@@ -84,7 +63,7 @@ def _spams_pairs(problem: Problem, counts: Floats) -> Callable[[], Mask]:
 
 
 def _lars_pairs(problem: Problem, counts: Floats) -> Callable[[], Mask]:
-    X, y, factor = _weighted(problem, counts)
+    X, y, factor = weighted(problem, counts)
     alphas = problem.alphas * factor
     gram = "auto" if X.shape[0] > X.shape[1] else None
     X = np.asfortranarray(X) if gram is None else X
@@ -95,7 +74,7 @@ def _lars_pairs(problem: Problem, counts: Floats) -> Callable[[], Mask]:
 
 
 def _descent_pairs(problem: Problem, counts: Floats) -> Callable[[], Mask]:
-    X, y, factor = _weighted(problem, counts)
+    X, y, factor = weighted(problem, counts)
     tall = X.shape[0] > X.shape[1]
     products = {"precompute": X.T @ X, "Xy": X.T @ y} if tall else {"precompute": False}
     _, coefs, _ = linear_model.lasso_path(
@@ -111,28 +90,11 @@ def _celer_pairs(problem: Problem, counts: Floats) -> Callable[[], Mask]:
         centring = {"X_offset": np.ravel(X.mean(axis=0)), "X_scale": np.ones(X.shape[1])}
         y = y - y.mean()
     else:
-        (X, y, factor), centring = _weighted(problem, counts), {}
+        (X, y, factor), centring = weighted(problem, counts), {}
     _, coefs, _ = celer.celer_path(
         X, y, "lasso", alphas=problem.alphas * factor, tol=1e-8, max_iter=200, **centring
     )
     return lambda: coefs.T != 0
-
-
-def _glmnet(problem: Problem, draws: Floats, scheme: str) -> Run:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        if sparse.issparse(problem.X):
-            io.mmwrite(folder / "X.mtx", problem.X, precision=17)
-        else:
-            problem.X.T.tofile(folder / "X")
-        for file, array in (("y", problem.y), ("alphas", problem.alphas), ("draws", draws)):
-            array.astype(float).tofile(folder / file)
-        script = Path(__file__).with_name("glmnet.R")
-        family = "binomial" if problem.loss == "logistic" else "gaussian"
-        command = ["Rscript", str(script), name, scheme, family, str(len(draws))]
-        seconds = float(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-        supports = np.fromfile(folder / "supports", dtype=bool)
-    return Run(seconds, supports.reshape(len(draws), len(problem.alphas), -1))
 
 
 def _responses(problem: Problem, rows: Floats) -> Callable[[int], Floats]:
@@ -147,14 +109,14 @@ def _responses(problem: Problem, rows: Floats) -> Callable[[int], Floats]:
 
 def _spams_residuals(problem: Problem, rows: Floats) -> Run:
     """One Gram matrix, and all replicates at once at each alpha."""
-    start = perf_counter()
+    start = process_time()
     X, responses, codes = problem.X, _responses(problem, rows), []
     gram = (X.T @ X).T
     for a, alpha in enumerate(problem.alphas):
         Y = responses(a)
         linear = (Y.T @ X).T
         codes.append(spams.lasso(Y, Q=gram, q=linear, mode=2, lambda1=alpha * len(X), numThreads=1))
-    seconds = perf_counter() - start
+    seconds = process_time() - start
     return Run(seconds, np.array([code.toarray().T != 0 for code in codes]).swapaxes(0, 1))
 
 
@@ -194,19 +156,19 @@ ALL_AT_ONCE = (_spams_residuals,)
 
 def peers_for(problem: Problem, scheme: str) -> dict[str, Callable[[Problem, Floats], Run]]:
     """The peers that can run this problem. They take counts (pairs) or rows (residuals)."""
-    glmnet = {"glmnet": partial(_glmnet, scheme=scheme)} if shutil.which("Rscript") else {}
-    if problem.loss == "logistic":
-        return glmnet
+    in_r = {"glmnet": partial(glmnet, scheme=scheme)} if shutil.which("Rscript") else {}
+    if not problem.is_classic:
+        return model_peers(problem)
     if sparse.issparse(problem.X):
-        return {"celer": partial(_each, _celer_pairs), **glmnet}
+        return {"celer": partial(_each, _celer_pairs), **in_r}
     if scheme == "pairs":
         return {
             "SPAMS": partial(_each, _spams_pairs),
             "lars_path": partial(_each, _lars_pairs),
             "lasso_path": partial(_each, _descent_pairs),
             "celer": partial(_each, _celer_pairs),
-            **glmnet,
+            **in_r,
         }
     # At 10,000 columns, the Gram matrix and a path from scratch at each alpha take minutes.
     shared_gram = {"SPAMS": _spams_residuals} if problem.X.shape[1] < 10_000 else {}
-    return {**shared_gram, "lasso_path": _descent_residuals, "celer": _celer_residuals, **glmnet}
+    return {**shared_gram, "lasso_path": _descent_residuals, "celer": _celer_residuals, **in_r}

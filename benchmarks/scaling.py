@@ -35,7 +35,7 @@ def threads_and_rule(seconds: float) -> None:
             # Turn by turn, so that a slow spell of the machine hits all three.
             turns: list[list[float]] = []
             while len(turns) < 3 or np.sum(turns) < 3 * seconds:
-                turns.append([best_time(fit, 0, least=1) for fit in fits])
+                turns.append([best_time(fit, 0, 1, perf_counter) for fit in fits])
             one, two, auto = np.transpose(turns)
             gain, cost = np.median(one / two), np.median(auto / one) - 1
             click.echo(f"| {workload.name} | {scheme} | {gain:.2f}x | {cost:+.0%} |")

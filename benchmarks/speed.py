@@ -1,23 +1,25 @@
-"""The whole of `Bolasso.fit` on one thread, beside every peer, on the same replicates."""
+"""The whole of `Bolasso.fit` on one thread, beside every peer, on the same replicates.
+
+Times are those of the processor. "models" stands for the workloads beyond the Lasso.
+"""
 
 import warnings
 from collections.abc import Callable
-from time import perf_counter
+from time import process_time
 from typing import Any
 
 import click
 import numpy as np
-from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from bolasso import Bolasso, BolassoClassifier, Record
+from bolasso import Bolasso, BolassoClassifier, BolassoSurvival, Result
 from bolasso.core.arrays import Floats
 from bolasso.core.streams import Streams
 from bolasso.errors import SelectionWarning
 
 from .floors import floor
 from .peers import ALL_AT_ONCE, Run, peers_for
-from .workloads import WORKLOADS, Problem, Workload
+from .workloads import MODELS, WORKLOADS, Problem, Workload
 
 SEED = 0
 #: How many replicates are checked against the optimality conditions in numpy.
@@ -26,20 +28,31 @@ CHECKED = 4
 
 def estimator(workload: Workload, problem: Problem, scheme: str, **changes: object) -> Any:
     settings = {"rule": "intersection", "n_replicates": workload.replicates, "n_jobs": 1}
-    if workload.loss == "logistic":  # unstratified, as the peers' replicates are
-        resampler = {"name": scheme, "strata": "none"}
-        model = BolassoClassifier(resampler, alphas=problem.alphas, random_state=SEED)
-        return model.set_params(**{**settings, **changes})
-    return Bolasso(scheme, alphas=problem.alphas, random_state=SEED, **{**settings, **changes})
+    settings |= problem.settings
+    kinds = {
+        "logistic": BolassoClassifier,
+        "multinomial": BolassoClassifier,
+        "cox": BolassoSurvival,
+    }
+    if kind := kinds.get(workload.loss):  # unstratified, as the peers' replicates are
+        del settings["loss"]
+    resampler = {"name": scheme, "strata": "none"} if kind else scheme
+    model = (kind or Bolasso)(resampler, alphas=problem.alphas, random_state=SEED)
+    return model.set_params(**{**settings, **changes})
 
 
-def best_time(work: Callable[[], object], seconds: float, least: int = 2) -> float:
+def best_time(
+    work: Callable[[], object],
+    seconds: float,
+    least: int = 2,
+    clock: Callable[[], float] = process_time,
+) -> float:
     """The shortest of as many runs as fit in `seconds`."""
     times: list[float] = []
     while len(times) < least or sum(times) < seconds:
-        start = perf_counter()
+        start = clock()
         work()
-        times.append(perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 
@@ -52,19 +65,26 @@ def draws_of(workload: Workload, scheme: str) -> Floats:
     return np.array([np.bincount(each, minlength=workload.n) for each in rows], dtype=float)
 
 
-def largest_breach(problem: Problem, scheme: str, draws: Floats, record: Record) -> float:
+def largest_breach(problem: Problem, scheme: str, draws: Floats, result: Result) -> float:
     """The largest breach of the optimality conditions, as a share of alpha, in plain numpy."""
-    worst, size = 0.0, len(problem.alphas)
+    worst, size, record, data = 0.0, len(problem.alphas), result.record, result.data
     for i, draw in enumerate(draws[:CHECKED]):
-        coef = record.coef[i * size : (i + 1) * size].toarray()
-        fit = (problem.X @ coef.T).T + record.intercept[i, :, None]
-        if scheme == "pairs":
-            residual = draw * (problem.y - (expit(fit) if problem.loss == "logistic" else fit))
-        else:
-            residual = problem.fitted + (problem.y - problem.fitted)[:, draw] - fit
-        gradient = (problem.X.T @ residual.T).T / (len(draw) * problem.alphas[:, None])
-        breach = np.where(coef == 0, abs(gradient) - 1, abs(gradient - np.sign(coef)))
-        worst = max(worst, breach.max())
+        coefs = record.dense(data.columns, slice(i * size, (i + 1) * size))
+        for a, (coef, alpha) in enumerate(zip(coefs, problem.alphas, strict=True)):
+            eta = data.offset_added(data.X @ coef + record.intercept[i, a])
+            if scheme == "pairs":
+                residual = data.loss.residual(data.y, eta, draw)
+            else:
+                residual = problem.fitted[a] + (problem.y - problem.fitted[a])[draw] - eta
+            gradient = data.X.T @ residual / (len(draw) * alpha * np.sqrt(problem.group))
+            if problem.positive:
+                gradient = np.where(coef > 0, gradient, np.maximum(gradient, 0))
+            coef, gradient = (
+                each.reshape(data.p // problem.group, -1) for each in (coef, gradient)
+            )
+            norms = np.linalg.norm(coef, axis=1, keepdims=True)
+            gaps = np.linalg.norm(gradient - coef / np.where(norms > 0, norms, 1), axis=1)
+            worst = max(worst, (gaps - (norms[:, 0] == 0)).max())
     return worst
 
 
@@ -87,9 +107,12 @@ def time_peer(
 def compare(workload: Workload, scheme: str, seconds: float) -> None:
     problem, draws = workload.problem(), draws_of(workload, scheme)
     model = estimator(workload, problem, scheme)
-    ours = best_time(lambda: model.fit(problem.X, problem.y), seconds) / workload.replicates
+    ours = (
+        best_time(lambda: model.fit(problem.X, problem.y, offset=problem.offset), seconds)
+        / workload.replicates
+    )
     record = model.result_.record
-    breach = largest_breach(problem, scheme, draws, record)
+    breach = largest_breach(problem, scheme, draws, model.result_)
     if not (record.certified.all() and breach <= 1e-8):
         raise click.ClickException(f"{workload.name}: a solution breaches by {breach:.1e} x alpha")
     click.echo(f"\n{workload.name}, {scheme}: ms per replicate")
@@ -113,15 +136,16 @@ def compare(workload: Workload, scheme: str, seconds: float) -> None:
 
 
 @click.command(help=__doc__)
-@click.argument("names", nargs=-1, type=click.Choice(list(WORKLOADS)))
+@click.argument("names", nargs=-1, type=click.Choice([*WORKLOADS, *MODELS, "models"]))
 @click.option("--scheme", type=click.Choice(["pairs", "residuals"]), help="Default: both.")
 @click.option("--seconds", default=2.0, help="About how long to time each contestant.")
 def main(names: tuple[str, ...], scheme: str | None, seconds: float) -> None:
     with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=SelectionWarning):
-        for name in names or WORKLOADS:
-            for each in WORKLOADS[name].schemes:
+        for name in MODELS if names == ("models",) else names or WORKLOADS:
+            workload = (WORKLOADS | MODELS)[name]
+            for each in workload.schemes:
                 if scheme in (None, each):
-                    compare(WORKLOADS[name], each, seconds)
+                    compare(workload, each, seconds)
 
 
 if __name__ == "__main__":

@@ -102,7 +102,8 @@ def _lasso_parts(data: Dataset) -> tuple[Floats, Floats, Floats, Floats]:
     """
     linear, means, _ = _response_moments(data, data.fitted[None])
     coef = data.lasso.coef
-    path = np.column_stack([np.ones(len(data.alphas)), coef[:, np.unique(coef.indices)].toarray()])
+    used = np.unique(coef.indices[coef.data != 0])
+    path = np.column_stack([np.ones(len(data.alphas)), coef[:, used].toarray()])
     mix, sizes, _ = np.linalg.svd(path / abs(path).max(axis=0), full_matrices=False)
     mix = np.ascontiguousarray(mix[:, sizes > _NEGLIGIBLE * sizes[0]])
     return linear, means, mix, data.residuals.T @ mix

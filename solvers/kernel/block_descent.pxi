@@ -29,7 +29,7 @@ cdef class BlockDescent(Descent):
     cdef Column* chosen
     cdef Candidate* candidates
     cdef bint stale  # whether the factor must be made anew
-    cdef double breach  # the largest on the support, as of `certify`
+    cdef double breach, gap  # the largest on the support and off it, as of `certify`
 
     def __init__(
         self, Gram gram, double l1_ratio, int max_iter, bint positive, Blocks groups, int outputs=1
@@ -120,7 +120,8 @@ cdef class BlockDescent(Descent):
         """As for single variables, but the blocks that should grow are listed in `candidates`."""
         cdef int b, i, j, count = 0
         cdef double level, length, gap, inside, outside, root
-        self.violation, self.breach, self.certified, inexact[0] = 0, 0, True, False
+        self.violation = self.breach = self.gap = 0
+        self.certified, inexact[0] = True, False
         for b in range(self.blocks):
             level, length = self.level(b), self.length(b, self.coef)
             inside = outside = root = 0
@@ -135,10 +136,10 @@ cdef class BlockDescent(Descent):
             if not length and not outside > level * level:
                 continue
             gap = sqrt(outside) - (0 if length else level)
-            self.breach = max(self.breach, sqrt(inside))
+            self.breach, self.gap = max(self.breach, sqrt(inside)), max(self.gap, gap)
             if self.note_breach(sqrt(inside + outside) if length else gap, sqrt(root)):
                 inexact[0] |= length > 0
-                self.candidates[count].column, self.candidates[count].urgency = b, gap / sqrt(root)
+                self.candidates[count].column, self.candidates[count].urgency = b, gap
                 count += gap > self.slack(sqrt(root))
         return count
 
@@ -147,7 +148,7 @@ cdef class BlockDescent(Descent):
         return self.descend()
 
     cdef int descend(self) except -1 nogil:
-        cdef int i, count, rounds = 0, failures = 0
+        cdef int count, rounds = 0, failures = 0
         cdef bint inexact, fresh = True, renewed
         cdef double before = INFINITY, share = 1
         cdef double goal = max(self.goal, EARLY_SHARE * TOLERANCE * self.alpha * (self.goal == 0))
@@ -167,19 +168,37 @@ cdef class BlockDescent(Descent):
             self.stale |= is_slow(self.breach, before, goal, 2 + self.factor.size / 40.0)
             before = self.breach
             # The support first catches up with the new alpha, so that few enter in vain.
-            if share < 1 or count and (rounds > 1 or not inexact):
-                qsort(self.candidates, count, sizeof(Candidate), most_urgent_first)
-                for i in range(self.blocks if share < 1 else count):
-                    self.relax(i if share < 1 else self.candidates[i].column)
-                self.list_support()
+            if count and (not inexact or failures or rounds > 1 and self.breach < self.gap):
+                self.widen(count)
+                before = INFINITY
+            elif share < 1:
+                self.sweep_support()
                 before = INFINITY
             renewed = self.stale
             share = self.newton()
             failures = failures + 1 if share == 0 and renewed else failures * (share == 0)
             self.stale |= share < 1
 
-    cdef int relax(self, int b) except -1 nogil:
-        """One step on block b alone: to zero if that is best, and otherwise downhill."""
+    cdef int widen(self, int count) except -1 nogil:
+        """Admit the most urgent first, and none whose breach those have mostly taken away."""
+        cdef int i
+        qsort(self.candidates, count, sizeof(Candidate), most_urgent_first)
+        for i in range(count):
+            self.relax(self.candidates[i].column, 0.3 * self.candidates[i].urgency)
+        return self.list_support()
+
+    cdef int sweep_support(self) except -1 nogil:
+        cdef int b
+        for b in range(self.blocks):
+            if self.length(b, self.coef):
+                self.relax(b, 0)
+        return self.list_support()
+
+    cdef int relax(self, int b, double least) except -1 nogil:
+        """One step on block b alone: to zero if that is best, and otherwise downhill.
+
+        A block at zero stays there unless its breach is at least `least`.
+        """
         cdef int i, k, j, size = 0
         cdef double level = self.level(b), ridge, length, pull = 0, bound = 0, total, shrink
         cdef int* free = self.entering
@@ -198,7 +217,7 @@ cdef class BlockDescent(Descent):
             self.row[i] = max(self.row[i], 0) if self.positive else self.row[i]
             pull, bound = pull + self.row[i] * self.row[i], max(bound, total)
         pull = sqrt(pull)
-        if pull <= level + self.slack(0):
+        if pull <= level + max(self.slack(0), 0 if length else least):
             if not length:
                 return 0
             shrink = 0

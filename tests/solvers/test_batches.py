@@ -8,14 +8,18 @@ import pytest
 from builders import dataset
 from hypothesis import given
 from hypothesis import strategies as st
+from optimality import worst_breach
 from references import bootstrap_rows, breach, grid, lars, regression, solutions, standardized
 from scipy import sparse
 
 from bolasso import Bolasso, Replicate, Resampler
 from bolasso.core.replicates import Batch
+from bolasso.core.streams import Streams
+from bolasso.engine.solves import dataset_for
 from bolasso.solvers import _kernel
 from bolasso.solvers.grams import reweighted_products
 from bolasso.solvers.moments import batch_moments
+from bolasso.workflow.settings import method_for
 
 REAL = ["riboflavin", "gasoline", "eyedata", "colon"]
 SHAPES = [(60, 8), (40, 100), (420, 50), (30, 320)]
@@ -159,23 +163,42 @@ def test_each_route_to_the_moments_equals_numpy(code, n, p):
     np.testing.assert_allclose(moments.linear, responses * data.weights @ data.X / n, atol=1e-12)
 
 
-@pytest.mark.parametrize("resampler", ["residuals", "randomized", "wild"])
-@pytest.mark.parametrize("l1_ratio", [1, 0.5])
-def test_crowded_working_sets_shed_columns_and_lose_nothing(resampler, l1_ratio):
-    """Hundreds of noise columns are near the threshold. The sparse route never sheds any."""
+@pytest.mark.parametrize("form", [np.asarray, sparse.csc_array])
+@pytest.mark.parametrize(
+    ("resampler", "settings"),
+    [
+        ("wild", {}),
+        ("residuals", {"l1_ratio": 0.5}),
+        ({"name": "randomized", "inner": "residuals"}, {}),
+        ("residuals", {"feature_groups": np.arange(6000) % 3000}),
+    ],
+)
+def test_crowded_working_sets_shed_columns_and_lose_nothing(form, resampler, settings):
+    """Hundreds of noise columns are near the threshold."""
     rng = np.random.default_rng(0)
-    X, y = rng.standard_normal((120, 6000)) + 1, rng.standard_normal(120)
-    factors = np.r_[0, rng.uniform(0.9, 1.1, 5999)]
-    model = Bolasso(resampler, "intersection", n_replicates=2, alphas=20, l1_ratio=l1_ratio)
-    found, expected = (
-        model.set_params(random_state=0, penalty_factor=factors).fit(form(X), y).result_
-        for form in (np.asarray, sparse.csc_array)
+    X, y = rng.standard_normal((160, 6000)) + 1, rng.standard_normal(160)
+    factors = np.tile(np.r_[0, rng.uniform(0.9, 1.1, 2999)], 2)
+    method = method_for(
+        {
+            "loss": "squared",
+            "resampler": resampler,
+            "alphas": 40,
+            "penalty_factor": factors,
+            **settings,
+        }
     )
-    assert found.record.certified.all()
-    assert found.record.coef.has_sorted_indices
-    np.testing.assert_array_equal(found.record.counts, expected.record.counts)
-    fits = [each.record.linear_predictor(each.data.X) for each in (found, expected)]
-    np.testing.assert_allclose(*fits, atol=1e-6)
+    data = dataset_for(method, form(X), y)
+    batch = method.resampler.draw_batch(data, Streams(0), range(1))
+    assert sum(recorder.sheddings for recorder in method.solver.run(data, batch)) > 0
+    record = method.solver.solve_batch(data, batch)
+    assert record.certified.all()
+    assert record.coef.has_sorted_indices
+    solved = zip(data.alphas, solutions(record)[0], record.intercept[0], strict=True)
+    for solution, drawn in zip(solved, batch.responses(data)[0], strict=True):
+        path, factors = [[part] for part in solution], batch.penalties(data)[0, 0]
+        assert (
+            worst_breach(data.X, drawn, "squared", path, penalty_factor=factors, **settings) <= 1e-8
+        )
 
 
 @pytest.mark.parametrize("resampler", ["pairs", "residuals"])
