@@ -44,6 +44,8 @@ class Rule(Component):
 
     kind: ClassVar[str] = "rule"
     hook: ClassVar[str] = "bolasso_rules"
+    #: Whether the rule reads a record in which near twins have pooled their votes.
+    pools: ClassVar[bool] = False
 
     def select(self, record: Record) -> Mask:
         """Which variables to keep at each alpha: booleans of shape (n_alphas, p)."""
@@ -68,3 +70,7 @@ class Rule(Component):
                 f"not {supports.dtype} of shape {supports.shape}."
             )
         return [Proposal(supports)]
+
+    def settle(self, record: Record, proposal: Proposal, place: int) -> Proposal:
+        """The prepared rule's last word on the winner, which is at this place on the grid."""
+        return proposal

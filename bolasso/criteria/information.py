@@ -8,6 +8,7 @@ from bolasso.base.criterion import Contest, Criterion, score_distinct
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
 from bolasso.core.grouping import group_sums
+from bolasso.fitting.near_twins import count_repeats
 from bolasso.fitting.refit import Refit
 from bolasso.fitting.worth import Noise
 
@@ -77,6 +78,7 @@ class Ebic(Bic):
     def charge(self, data: Dataset) -> float:
         codes = data.feature_groups
         rivals = data.n_usable if codes is None else len(np.unique(codes[data.usable]))
+        rivals -= data.shared(count_repeats)
         return super().charge(data) + 2 * float(np.log(max(rivals, 1)))
 
     def scores(self, deviance: Floats, price: Floats, k: Integers, data: Dataset) -> Floats:

@@ -9,13 +9,14 @@ from typing import TypeAlias
 import numpy as np
 
 from bolasso.base.criterion import Contest
-from bolasso.base.rule import Proposal
+from bolasso.base.rule import Proposal, Rule
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.dataset import Dataset
 from bolasso.core.grouping import whole
 from bolasso.core.record import Record
 from bolasso.core.streams import CRITERION, Streams
 from bolasso.engine.method import Method
+from bolasso.engine.pooling import pooled
 
 #: Prepares and solves anew on some of the rows.
 Rerun: TypeAlias = Callable[[Integers], tuple[Dataset, Record]]
@@ -38,20 +39,40 @@ class Choice:
 
 def propose(data: Dataset, record: Record, method: Method) -> list[Proposal]:
     """The rule's proposals, of whole groups, with the unpenalized columns in each."""
-    always = np.zeros(data.p, dtype=bool)
-    always[data.unpenalized] = True
-    with method.rule.blamed():
-        proposals = method.rule.prepare(data, method.resampler, record.n_replicates).propose(record)
-    return [
-        replace(each, supports=(whole(each.supports, data.feature_groups) & data.usable) | always)
-        for each in proposals
-    ]
+    return _Ballot.of(data, record, method).proposals
+
+
+@dataclass(frozen=True, eq=False)
+class _Ballot:
+    """The prepared rule, the votes as it reads them, and what it proposes."""
+
+    rule: Rule
+    votes: Record
+    proposals: list[Proposal]
+
+    @classmethod
+    def of(cls, data: Dataset, record: Record, method: Method) -> _Ballot:
+        votes = pooled(data, record) if method.rule.pools else record
+        with method.rule.blamed():
+            rule = method.rule.prepare(data, method.resampler, record.n_replicates)
+            proposals = rule.propose(votes)
+        always = (data.penalty_factor == 0) & data.usable
+        frequencies = None if votes is record else votes.frequencies
+        proposals = [
+            replace(
+                each,
+                supports=(whole(each.supports, data.feature_groups) & data.usable) | always,
+                frequencies=frequencies if each.frequencies is None else each.frequencies,
+            )
+            for each in proposals
+        ]
+        return cls(rule, votes, proposals)
 
 
 def choose(data: Dataset, record: Record, method: Method, seed: int, rerun: Rerun) -> Choice:
     """Ties go to the rule's first proposal, and then to the largest alpha."""
-    proposals = propose(data, record, method)
-    places = np.arange(len(data.alphas))
+    ballot = _Ballot.of(data, record, method)
+    proposals, places = ballot.proposals, np.arange(len(data.alphas))
     if method.alpha is not None:
         places = places[data.alphas == method.alpha][:1]
     elif proposals[0].final:
@@ -80,11 +101,10 @@ def choose(data: Dataset, record: Record, method: Method, seed: int, rerun: Reru
         table[:, places] = scores[: len(proposals) * len(places)].reshape(len(proposals), -1)
         best = int(np.argmin(scores))
     row, place = divmod(best, len(places))
-    on_grid = row < len(proposals)
-    return Choice(
-        columns=supports[best],
-        alpha_index=int(places[place]) if on_grid else None,
-        proposal=proposals[row if on_grid else 0],
-        scores=table,
-        thresholds=tuple(proposal.threshold for proposal in proposals),
-    )
+    thresholds = tuple(proposal.threshold for proposal in proposals)
+    if row == len(proposals):
+        return Choice(supports[best], None, proposals[0], table, thresholds)
+    index = int(places[place])
+    with method.rule.blamed():
+        winner = ballot.rule.settle(ballot.votes, proposals[row], index)
+    return Choice(np.flatnonzero(winner.supports[index]), index, winner, table, thresholds)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+
+import numpy as np
 
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Proposal, Rule
@@ -12,6 +14,8 @@ from bolasso.core.dataset import Dataset
 from bolasso.core.record import Record
 from bolasso.criteria.information import Ebic
 from bolasso.fitting.elimination import pruned
+from bolasso.fitting.exchange import improved
+from bolasso.fitting.near_twins import near_twins, shared_frequencies
 from bolasso.fitting.worth import Noise
 
 THRESHOLDS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5)
@@ -29,6 +33,7 @@ class Auto(Rule):
     """
 
     name = "auto"
+    pools = True
     prune: bool = True
 
     def prepare(self, data: Dataset, resampler: Resampler, n_replicates: int) -> Rule:
@@ -47,6 +52,24 @@ class _Pruning(Rule):
         """The pruned supports come last, so they win only where no plain vote is as good."""
         shortlists = record.reaching(SHORTLIST)
         return [*Auto().propose(record), Proposal(self._pruned(shortlists), SHORTLIST, pruned=True)]
+
+    def settle(self, record: Record, proposal: Proposal, place: int) -> Proposal:
+        """Take back what was pruned too early, and let the fit decide between near twins."""
+        data, support = self.data, np.flatnonzero(proposal.supports[place])
+        shortlist = record.reaching(SHORTLIST)[place] & data.usable & proposal.pruned
+        shares = np.zeros(data.p)
+        if near_twins(data).nnz:
+            shares = shared_frequencies(data, record, place)
+        prices, score = Ebic().prices(data, self.noise), partial(Ebic().scores, data=data)
+        better = improved(data, support, shortlist, shares >= min(THRESHOLDS), prices, score)
+        if np.array_equal(better, support):
+            return proposal
+        supports, frequencies = proposal.supports.copy(), proposal.frequencies
+        supports[place] = np.isin(np.arange(data.p), better)
+        if shares[better].any():
+            frequencies = record.frequencies
+            frequencies[place, better] = np.maximum(shares[better], frequencies[place, better])
+        return replace(proposal, supports=supports, frequencies=frequencies)
 
     def _pruned(self, shortlists: Mask) -> Mask:
         data = self.data

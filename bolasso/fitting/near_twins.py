@@ -1,0 +1,101 @@
+"""Columns so alike that a resample picks between them by chance."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.core.arrays import Floats, Integers
+from bolasso.core.scaling import squared_sums
+
+if TYPE_CHECKING:
+    from bolasso.core.dataset import Dataset
+    from bolasso.core.record import Record
+
+#: Columns are near twins from this correlation on.
+NEAR = 0.999
+#: Among fewer rows, it comes about by chance.
+_FEWEST_ROWS = 10
+_PROBES = 16
+#: Sorted columns are compared this many at a time, with at most this many that follow.
+_BLOCK, _WINDOW = 256, 2048
+
+
+def correlations(data: Dataset, left: Integers, right: Integers) -> Floats:
+    """Between two sets of columns, under the weights. Without an intercept, nothing is centred."""
+    means, sizes = data.shared(_moments)
+    others = data.X if len(right) == data.p else data.X[:, right]
+    products = (data.X[:, left] * (data.weights / data.n)[:, None]).T @ others
+    products = products.toarray() if sparse.issparse(products) else products
+    return np.asarray(products - np.outer(means[left], means[right])) / np.outer(
+        sizes[left], sizes[right]
+    )
+
+
+def _moments(data: Dataset) -> tuple[Floats, Floats]:
+    weights = data.weights / data.n
+    means = data.fit_intercept * (data.X.T @ weights)
+    variances = squared_sums(data.X, weights) - means**2
+    return means, np.sqrt(np.where(variances > 0, variances, np.inf))
+
+
+def near_twins(data: Dataset) -> Any:
+    """A symmetric csr_array (p, p) with the correlation of each pair of near twins.
+
+    Only columns that are penalized alike, and that stand alone, can replace each other.
+    """
+    return data.shared(_near_twins)
+
+
+def _near_twins(data: Dataset) -> Any:
+    """Twins have nearly the same random projections, so only neighbours in one are compared."""
+    means, sizes = data.shared(_moments)
+    probes = np.random.default_rng(0).standard_normal((data.n, _PROBES))
+    probes *= np.sqrt(data.weights / data.n)[:, None]
+    marks = (data.X.T @ probes - np.outer(means, probes.sum(axis=0))) / sizes[:, None]
+    free = data.usable & (data.penalty_factor > 0) & (data.group_roots == 1) & marks.any(axis=1)
+    order = np.flatnonzero(free & (data.n >= _FEWEST_ROWS))
+    order = order[np.argsort(abs(marks[order, 0]), kind="stable")]
+    keys = abs(marks[order, 0])
+    marks = (marks[order] / np.linalg.norm(marks[order], axis=1)[:, None]).astype(np.float32)
+    cells = [(np.empty(0), order[:0], order[:0])]
+    for start in range(0, len(order), _BLOCK):
+        part = slice(start, start + _BLOCK)
+        stop = np.searchsorted(keys, keys[part][-1] + 4 * np.sqrt(2 * (1 - NEAR)), "right")
+        window = slice(start, min(stop, start + _WINDOW))
+        close = abs(marks[part] @ marks[window].T) > 1 - 10 * (1 - NEAR)
+        np.fill_diagonal(close, False)
+        if close.any():
+            left, right = order[part][close.any(axis=1)], np.sort(order[window][close.any(axis=0)])
+            found = correlations(data, left, right)
+            alike = (found if data.positive else abs(found)) >= NEAR
+            alike &= data.penalty_factor[left, None] == data.penalty_factor[right]
+            rows, columns = np.nonzero(alike & (left[:, None] != right))
+            cells.append((found[rows, columns], left[rows], right[columns]))
+    values, first, second = map(np.concatenate, zip(*cells, strict=True))
+    pairs = np.append(first, second).astype(np.int64) * data.p + np.append(second, first)
+    pairs, places = np.unique(pairs, return_index=True)
+    return sparse.csr_array((np.tile(values, 2)[places], divmod(pairs, data.p)), (data.p, data.p))
+
+
+def twins_of(twins: Any, column: int) -> Integers:
+    return np.asarray(twins.indices[twins.indptr[column] : twins.indptr[column + 1]])
+
+
+def shared_frequencies(data: Dataset, record: Record, place: int) -> Floats:
+    """At one alpha, the share of the replicates that select each column or a near twin of it."""
+    votes = record.at(place) != 0
+    return np.asarray(
+        (votes + votes @ (near_twins(data) != 0)).sum(axis=0) / max(votes.shape[0], 1)
+    )
+
+
+def count_repeats(data: Dataset) -> int:
+    """How many columns are near twins of earlier ones that are not themselves counted."""
+    twins, repeats = near_twins(data), np.zeros(data.p, dtype=bool)
+    for column in np.flatnonzero(np.diff(twins.indptr)):
+        if not repeats[column]:
+            repeats[twins_of(twins, column)] = True
+    return int(repeats.sum())
