@@ -29,9 +29,8 @@ def correlations(data: Dataset, left: Integers, right: Integers) -> Floats:
     others = data.X if len(right) == data.p else data.X[:, right]
     products = (data.X[:, left] * (data.weights / data.n)[:, None]).T @ others
     products = products.toarray() if sparse.issparse(products) else products
-    return np.asarray(products - np.outer(means[left], means[right])) / np.outer(
-        sizes[left], sizes[right]
-    )
+    centred = products - np.outer(means[left], means[right])
+    return np.asarray(centred / np.outer(sizes[left], sizes[right]))
 
 
 def _moments(data: Dataset) -> tuple[Floats, Floats]:
@@ -60,7 +59,7 @@ def _near_twins(data: Dataset) -> Any:
     order = order[np.argsort(abs(marks[order, 0]), kind="stable")]
     keys = abs(marks[order, 0])
     marks = (marks[order] / np.linalg.norm(marks[order], axis=1)[:, None]).astype(np.float32)
-    cells = [(np.empty(0), order[:0], order[:0])]
+    cells: list[tuple[Any, Any, Any]] = [(np.empty(0), order[:0], order[:0])]
     for start in range(0, len(order), _BLOCK):
         part = slice(start, start + _BLOCK)
         stop = np.searchsorted(keys, keys[part][-1] + 4 * np.sqrt(2 * (1 - NEAR)), "right")
@@ -95,7 +94,7 @@ def shared_frequencies(data: Dataset, record: Record, place: int) -> Floats:
 def count_repeats(data: Dataset) -> int:
     """How many columns are near twins of earlier ones that are not themselves counted."""
     twins, repeats = near_twins(data), np.zeros(data.p, dtype=bool)
-    for column in np.flatnonzero(np.diff(twins.indptr)):
+    for column in np.flatnonzero(np.diff(twins.indptr)).tolist():
         if not repeats[column]:
             repeats[twins_of(twins, column)] = True
     return int(repeats.sum())

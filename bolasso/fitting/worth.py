@@ -43,12 +43,12 @@ class Noise:
         plain = not (self.ordered or self.uneven or is_weighted(data) or data.groups is not None)
         if plain and data.loss.response != "counts":
             return np.broadcast_to(1.0, data.p)
-        fit = self._pilot(data)
+        fit = self.pilot(data)
         eta = data.predictor(fit)
         scores, common = scores_of(data, eta), common_effect(data, eta, fit.k)
         if plain or is_exact(data, fit):
             return np.broadcast_to(common, data.p)
-        promise = _promise(data, scores)
+        promise = promise_of(data, scores)
         promise[fit.support] = np.inf
         columns = np.sort(np.argsort(-promise)[: max(200, _CELLS // data.n)])
         own = self._dependent(data, columns, scores)
@@ -72,7 +72,7 @@ class Noise:
             effects = np.maximum(effects, grouped)
         return effects
 
-    def _pilot(self, data: Dataset) -> Refit:
+    def pilot(self, data: Dataset) -> Refit:
         """A fit whose residuals show the noise, found with no assumption on its size.
 
         Columns are added greedily. Each gain is set against the variance that it would have by
@@ -83,7 +83,7 @@ class Noise:
         most = min(data.largest_model, data.n_usable, fit.k + _LARGEST_PILOT)
         before, balance = _Residuals.of(data, fit), 0.0
         while fit.k < min(most, 2 * best.k + 6) and not is_exact(data, fit):
-            promise = _promise(data, before.scores)
+            promise = promise_of(data, before.scores)
             promise[fit.support] = -1
             added = np.argsort(-promise)[: min(1 + fit.k // 12, most - fit.k)]
             following = refit(data, np.union1d(fit.support, added))
@@ -198,7 +198,7 @@ def _centred_squares(data: Dataset, columns: Integers | slice, masses: Floats) -
     return np.asarray(np.maximum(squares, 1e-300))
 
 
-def _promise(data: Dataset, scores: Floats) -> Floats:
+def promise_of(data: Dataset, scores: Floats) -> Floats:
     """How closely each column follows the residuals."""
     slopes = data.X.T @ scores
     sizes = np.hypot.reduce(np.maximum(slopes, 0) if data.positive else slopes, axis=1, initial=0)

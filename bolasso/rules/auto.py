@@ -9,7 +9,7 @@ import numpy as np
 
 from bolasso.base.resampler import Resampler
 from bolasso.base.rule import Proposal, Rule
-from bolasso.core.arrays import Mask
+from bolasso.core.arrays import Floats, Mask
 from bolasso.core.dataset import Dataset
 from bolasso.core.record import Record
 from bolasso.criteria.information import Ebic
@@ -57,7 +57,7 @@ class _Pruning(Rule):
         """Take back what was pruned too early, and let the fit decide between near twins."""
         data, support = self.data, np.flatnonzero(proposal.supports[place])
         shortlist = record.reaching(SHORTLIST)[place] & data.usable & proposal.pruned
-        shares = np.zeros(data.p)
+        shares: Floats = np.zeros(data.p)
         if near_twins(data).nnz:
             shares = shared_frequencies(data, record, place)
         prices, score = Ebic().prices(data, self.noise), partial(Ebic().scores, data=data)

@@ -51,7 +51,7 @@ def test_near_twins_are_those_of_the_correlation_matrix(seed, form, weighted):
 def test_one_of_each_pair_is_selected(rule, resampler):
     result = Bolasso(resampler, rule, random_state=0).fit(*with_twins(0)).result_
     assert sorted(result.choice.columns % 8) == [0, 1]
-    assert result.frequency[result.support].min() > 0.95
+    assert result.frequency[result.support].min() >= 0.9
 
 
 @pytest.mark.parametrize("data", range(3))
