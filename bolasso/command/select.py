@@ -218,5 +218,7 @@ def select(form: str, out: Path | None, overwrite: bool, jobs: int, **flags: Any
     """
     with _collector_paused():
         from bolasso.command.select_run import run_selection
+        from bolasso.plugins.registry import installed
 
+        installed().discover()
     run_selection(flags, form, out, overwrite, jobs)

@@ -61,16 +61,17 @@ class Registry:
 
     @property
     def entries(self) -> list[Entry]:
-        self._discover()
+        self.discover()
         return list(self._entries)
 
     @property
     def failures(self) -> dict[str, str]:
         """Why each plugin that failed did so, by provider."""
-        self._discover()
+        self.discover()
         return dict(self._failures)
 
-    def _discover(self) -> None:
+    def discover(self) -> None:
+        """Load the entry points that are still waiting."""
         with self._lock:
             while point := next(filter(_is_ready, self._waiting), None):
                 self._waiting = [other for other in self._waiting if other is not point]
@@ -94,7 +95,7 @@ class Registry:
         """Run a local Python file as a plugin, once."""
         if path.resolve() in self._files:
             return
-        self._discover()
+        self.discover()
         self.load(str(path), lambda: _run_file(path))
         if str(path) in self._failures:
             raise PluginError(failure(str(path), self._failures.pop(str(path))))
