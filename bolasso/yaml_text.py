@@ -42,6 +42,7 @@ _UNMARKED: dict[tuple[bool, ...], str] = {
 _SURROGATE = re.compile(r"[\ud800-\udfff]|\\u[dD][cC][89a-fA-F]")
 _STRAYS = {
     "\t": "a tab. Indent with spaces",
+    "```": "a Markdown fence. Remove that line",
     "\xa0": "a no-break space. Replace it with a plain one",
 }
 

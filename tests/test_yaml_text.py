@@ -52,6 +52,7 @@ def test_merge_keys_yield_to_own_keys_and_to_earlier_bases():
         ("a: !!python/object/apply:print [1]", "line 1: tags such as !!python"),
         ("a: &a [*a]", r"line 1: \*a refers to no anchor"),
         ("a: {<<: 1}", "line 1: << merges mappings"),
+        ("```yaml\na: 1\n```", "line 1: .*Markdown fence"),
         ("? [a]\n: 1", "line 1: a key must be plain text"),
         ("a: 1\nb: \ud800", "line 2.*UTF-8"),
     ],
