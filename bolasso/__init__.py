@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from bolasso import _moved
+from bolasso._moved import _blank as _blank
 
 if TYPE_CHECKING:
     from bolasso.base.criterion import Criterion as Criterion

@@ -89,7 +89,7 @@ def read_archive(path: Path) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         raise InputError(f"{path} is damaged, or was not written by bolasso.") from None
 
 
-def check_format(header: object, kind: str, newest: int, path: Path) -> None:
+def check_format(header: object, kind: str, newest: int, path: Path | str) -> None:
     """Raise unless this is the header of a file of this kind that this release can read."""
     if not isinstance(header, dict) or header.get("kind") != kind:
         raise InputError(f"{path} is not a saved {kind}.")

@@ -106,8 +106,8 @@ class Note:
 
     def plain(self) -> dict[str, Any]:
         """In the values of JSON. A setting among its `parts` is a list of that tuple's fields."""
-        parts = parts_of(self.text)
-        named = {"parts": parts} if any(isinstance(part, Setting) for part in parts) else {}
+        parts = [list(part) if isinstance(part, Setting) else part for part in parts_of(self.text)]
+        named = {"parts": parts} if any(isinstance(part, list) for part in parts) else {}
         return {"text": worded(self.text), "level": self.level, **named}
 
     @classmethod

@@ -14,6 +14,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from bolasso._moved import PickledByName
 from bolasso.base.loss import classes_of, loss_named, two_classes
 from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.core.messages import Note
@@ -44,7 +45,7 @@ def warn_of(notes: Iterable[Note]) -> None:
             warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=3)
 
 
-class Selector(SelectorMixin, BaseEstimator):
+class Selector(PickledByName, SelectorMixin, BaseEstimator):
     """A subclass is a dataclass of parameters: `n_jobs`, `random_state` and a method's settings.
 
     Their defaults are class attributes, so an estimator from an older pickle has newer ones too.

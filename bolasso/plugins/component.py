@@ -5,10 +5,11 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import ClassVar
 
+from bolasso._moved import PickledByName
 from bolasso.errors import InputError, PluginError, SchedulerLostError
 
 
-class Component:
+class Component(PickledByName):
     """A part that can be chosen by name.
 
     Its parameters are those of its constructor, so a dataclass is the shortest way to declare

@@ -52,6 +52,25 @@ _SPARSE = {"csc": sparse.csc_array, "csr": sparse.csr_array}
 
 
 def save_result(result: Answer, path: Path) -> None:
+    write_archive(path, *_parts(result))
+
+
+def pickled(result: Answer) -> dict[str, Any]:
+    """The state of a pickle: the stored format, which names no module, and the live components."""
+    header, arrays = _parts(result)
+    live = {"solver": result.data.solver, "loss": result.data.loss}
+    return {"header": header, "arrays": arrays, "live": live}
+
+
+def unpickled(state: dict[str, Any]) -> dict[str, Any]:
+    """The fields of the answer. A pickle of release 0.1.0 has them as its state."""
+    if "header" not in state:
+        return state
+    check_format(state["header"], KIND, FORMAT, "the pickle")
+    return _assembled(state["header"], state["arrays"], **state["live"])
+
+
+def _parts(result: Answer) -> tuple[dict[str, Any], dict[str, Any]]:
     parts = {
         "data": result.data,
         "scaling": result.data.scaling,
@@ -79,7 +98,7 @@ def save_result(result: Answer, path: Path) -> None:
     if isinstance(proposal := result.choice.proposal, Weighed):
         header["evidence"], weighed = proposal.evidence.plain()
         arrays |= {f"evidence.{key}": value for key, value in weighed.items()}
-    write_archive(path, header, arrays)
+    return header, arrays
 
 
 def _flattened(name: str, value: Matrix) -> dict[str, Any]:
@@ -108,14 +127,20 @@ def read_result(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is damaged: {error!r}.") from None
 
 
-def _assembled(header: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
+def _assembled(
+    header: dict[str, Any],
+    arrays: dict[str, Any],
+    solver: Solver | None = None,
+    loss: Loss | None = None,
+) -> dict[str, Any]:
     def fields(part: str, **more: Any) -> dict[str, Any]:
         stored = {key: _restored(f"{part}.{key}", arrays) for key in _ARRAYS[part]}
         return {**stored, **_tuples(header.get(part, {})), **more}
 
-    loss = stored_loss(header.get("loss", header["result"]["settings"]["loss"]))
+    solver = solver or resolve(Solver, "cd")
+    loss = loss or stored_loss(header.get("loss", header["result"]["settings"]["loss"]))
     scaling = Scaling(**fields("scaling"))
-    data = Dataset(**fields("data", solver=resolve(Solver, "cd"), loss=loss, scaling=scaling))
+    data = Dataset(**fields("data", solver=solver, loss=loss, scaling=scaling))
     labels, level = _tuples(header["labels"]), header["refit"]["intercept"]
     proposal = Proposal(**fields("proposal"))
     if "evidence" in header:

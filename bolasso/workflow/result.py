@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
+from bolasso._moved import PickledByName
 from bolasso.checks.notes import notes_on
 from bolasso.core.arrays import Integers
 from bolasso.core.messages import Note, setting
@@ -19,7 +20,7 @@ from bolasso.engine.solves import Selection, conclude
 from bolasso.errors import InputError
 from bolasso.plugins.specs import Spec
 from bolasso.results.answer import Answer, Labels
-from bolasso.results.storage import read_result, save_result
+from bolasso.results.storage import pickled, read_result, save_result, unpickled
 from bolasso.workflow.settings import fdr_rule
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Answer):
+class Result(PickledByName, Answer):
     """A selection, with the standardized data and the record that it was read from."""
 
     def reselect(
@@ -57,7 +58,7 @@ class Result(Answer):
         record = self.record if n_replicates is None else self.record.first(n_replicates)
         given = {"rule": rule, "alpha": alpha, "n_replicates": n_replicates}
         changes = {key: value for key, value in given.items() if value is not None}
-        solved = {"resampler": self.scheme, "solver": self.data.solver}
+        solved = {"resampler": self.scheme, "solver": self.data.solver, "loss": self.data.loss}
         method = Method.of(**{**self.settings, **changes, **solved})
         found = conclude(method, self.data, Resampled(record, self.flat), self.seed, _refuse)
         settings = self.settings | {key: method.description[key] for key in changes}
@@ -77,6 +78,12 @@ class Result(Answer):
     def save(self, path: str | Path) -> None:
         """Write the result, data included, to one .npz file that `load_result` reads."""
         save_result(self, Path(path))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickled(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(unpickled(state))
 
     def __repr__(self) -> str:
         from bolasso.results.wording import printed, solver

@@ -23,7 +23,9 @@ CONFIG = "data: {file: data.csv, target: y}\nfigures: {}\ndefaults: {n_replicate
 def table(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 12))).add_prefix("x")
-    frame.assign(y=frame.x0 * 3 + frame.pop("x11")).to_csv("data.csv", index=False)
+    frame.assign(y=frame.x0 * 3 + frame.pop("x11"), rare=np.eye(60)[0]).to_csv(
+        "data.csv", index=False
+    )
 
 
 def invoke(*arguments):
@@ -35,18 +37,18 @@ def select(*flags):
 
 
 def test_a_note_is_worded_for_each_reader_and_keeps_its_setting_on_disk():
-    done = select("--resampler", "block", "--format", "json", "--out", "flags")
-    Path("run.yaml").write_text(CONFIG + "{A: {resampler: block}, B: {}}")
+    done = select("--resampler", "pairs", "--format", "json", "--out", "flags")
+    Path("run.yaml").write_text(CONFIG + "{A: {resampler: pairs}, B: {}}")
     ran = invoke("run", "run.yaml", "--out", "yaml", "--jobs", "1")
     notes = " ".join(note["text"] for note in json.loads(done.stdout)["notes"])
     for text in (done.stderr, notes, Path("flags/report.html").read_text()):
-        assert "--alpha cv" in text
+        assert "--resampler residuals" in text
     for name in ("report.html", "manifest.json"):
-        assert "`alpha: cv`" in Path("yaml", name).read_text()
-    assert "`alpha: cv`" in ran.stderr
+        assert "`resampler: residuals`" in Path("yaml", name).read_text()
+    assert "`resampler: residuals`" in ran.stderr
     loaded = bolasso.load_experiment("flags").results["Bolasso"]
-    assert 'alpha="cv"' in repr(loaded)
-    assert any("`alpha: cv`" in worded(note.text, in_yaml) for note in loaded.notes)
+    assert 'resampler="residuals"' in repr(loaded)
+    assert any("`resampler: residuals`" in worded(note.text, in_yaml) for note in loaded.notes)
 
 
 @pytest.mark.parametrize("saving", [[], ["--out", "out"]])

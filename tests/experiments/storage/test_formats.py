@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fixtures.bench import invoke
+from fixtures.bench import contents, invoke
 from references import regression, responses
 from scipy import sparse
 
+import bolasso
 from bolasso import Bolasso, BolassoClassifier, load_experiment, load_result
 from bolasso.errors import InputError
 
@@ -102,3 +103,20 @@ def test_damage_anywhere_is_a_clear_error_or_harmless(tmp_path):
 def test_an_error_in_saving_names_the_file_that_was_asked_for(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"fit\.npz"):
         load_result(FIRST / "result.npz").save(tmp_path / "nowhere" / "fit.npz")
+
+
+def test_the_units_of_release_0_1_0_are_never_taken_for_new_work(tmp_path):
+    copy = shutil.copytree(FIRST / "table", tmp_path / "table")
+    old = load_experiment(copy).manifest
+    assert old["versions"]["bolasso"] == "0.1.0" != bolasso.__version__
+    run, before = (
+        ("run", copy / "config.yaml", "--out", copy, "--set", "figures={}"),
+        contents(copy),
+    )
+    assert "other versions" in invoke(*run).stderr
+    assert contents(copy).items() >= before.items()
+    assert "Reusing" not in invoke(*run, "--overwrite", "--jobs", 1).stderr
+    new = load_experiment(copy).manifest
+    assert new["versions"]["bolasso"] == bolasso.__version__
+    assert [path.name for path in (copy / "work").iterdir()] == [new["fingerprint"][:16]]
+    assert new["fingerprint"] != old["fingerprint"]
