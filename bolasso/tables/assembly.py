@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bolasso.core.arrays import Floats
 from bolasso.errors import InputError, listing
 from bolasso.tables.cells import Cells
 from bolasso.tables.encoding.leaks import warn_of_leaks
@@ -83,3 +84,42 @@ def _answered(cells: Cells, roles: Roles, source: TableSource, log: Log) -> tupl
     columns.report(log)
     rows = answered_rows(cells, response, roles, source.missing == "error", log)
     return cells.take(rows), response.take(rows)
+
+
+def assemble_predictors(
+    given: Cells, y: Floats, target: str, guessing: bool, log: Log
+) -> tuple[Table, list[str]]:
+    """The table of cells that are all predictors, and the distinct names of their columns.
+
+    A row whose y is NaN teaches the encoding nothing. It keeps its place with weight 0, as a copy
+    of a row beside it.
+    """
+    cells, answered = replace(given, names=distinct(given.names, log)), ~np.isnan(y)
+    roles, source = Roles({}, guessing=guessing), TableSource(file=given.origin)
+    learnt = learn(cells.take(answered), given.names, roles, source, log)
+    X, encoding, unencoded, weights = learnt.X, learnt.encoding, learnt.unencoded, None
+    warn_of_leaks(X, y[answered], encoding.names, target, log)
+    if not answered.all():
+        copies, (rows, variables) = np.maximum(np.cumsum(answered) - 1, 0), unencoded.gaps
+        texts = {name: text.take(copies) for name, text in unencoded.labels.items()}
+        gaps = np.flatnonzero(answered)[rows], variables
+        unencoded, weights = replace(unencoded, gaps=gaps, labels=texts), 1.0 * answered
+        X, y = np.asfortranarray(X[copies]), y[answered][copies]
+    table = Table(
+        X=X,
+        y=y,
+        target=target,
+        classes=None,
+        values=y,
+        names=encoding.names,
+        sources=encoding.sources,
+        weights=weights,
+        groups=None,
+        unpenalized=np.zeros(len(encoding.names), dtype=bool),
+        n_read=given.n,
+        notes=tuple(log.notes),
+        encoding=encoding,
+        unencoded=unencoded,
+        places=given.places,
+    )
+    return table, list(cells.names)

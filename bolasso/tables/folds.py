@@ -25,8 +25,8 @@ def relearn(table: Table, rows: Integers) -> tuple[Table, Matrix]:
     """
     source = TableSource(file="a fold", pool_rare=table.unencoded.pool_rare)
     cells = _cells_of(table, source.file)
-    labelled, nothing = frozenset(cells.texts), frozenset[int]()
-    roles = Roles({}, nothing, frozenset(range(len(cells.names))), labelled, nothing, False)
+    every, labelled = frozenset(range(len(cells.names))), frozenset(cells.texts)
+    roles = Roles({}, keep=every, categorical=labelled, guessing=False)
     learnt = learn(_cells_of(table, source.file).take(rows), cells.names, roles, source, Log())
     found = learnt.encoding
     kept = {name for name, free in zip(table.sources, table.unpenalized, strict=True) if free}

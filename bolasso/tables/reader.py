@@ -11,13 +11,14 @@ from typing import Any
 import pandas as pd
 
 from bolasso.core.arrays import Integers
+from bolasso.core.messages import setting
 from bolasso.errors import InputError, SelectionWarning, SettingError
 from bolasso.tables.assembly import assemble
 from bolasso.tables.cells import Cells
 from bolasso.tables.encoding.applying import NewRows
 from bolasso.tables.encoding.fitted import Encoding
 from bolasso.tables.formats.detection import read_cells
-from bolasso.tables.formats.frames import frame_cells
+from bolasso.tables.formats.frames import as_pandas, frame_cells
 from bolasso.tables.formats.unpacking import Bytes, load
 from bolasso.tables.layout.joining import bring, join
 from bolasso.tables.layout.keys import first_row_names_samples
@@ -31,13 +32,15 @@ from bolasso.tables.table import Table
 _FIRST_FILE_ONLY = {"sheet": None, "separator": None, "header": None, "transpose": False}
 
 
-def read_table(path: str | PathLike[str], target: str | int | None = None, **options: Any) -> Table:
+def read_table(
+    path: str | PathLike[str] | pd.DataFrame, target: str | int | None = None, **options: Any
+) -> Table:
     """Read a table as `bolasso select` does, and encode it as a design.
 
     Parameters
     ----------
-    path : str or path
-        A file in any format that the command reads.
+    path : str, path or DataFrame
+        A file in any format that the command reads, or a pandas or polars frame.
     target : str or int
         The column to predict: its name, its number from 1, or "last".
     **options
@@ -46,10 +49,15 @@ def read_table(path: str | PathLike[str], target: str | int | None = None, **opt
     Returns
     -------
     Table
-        Its `notes` tell all that was done. Those of level "warning" are also raised as
-        `SelectionWarning`.
+        An estimator's `fit` takes it in place of X and y. Its `notes` tell all that was done.
+        Those of level "warning" are also raised as `SelectionWarning`.
     """
-    table = read_source(source_of(fspath(path), target=target, **options), Path())
+    if isinstance(path, str | PathLike):
+        table = read_source(source_of(fspath(path), target=target, **options), Path())
+    elif (frame := as_pandas(path)) is not None:
+        table = from_frame(frame, source_of("the frame", target=target, **options))
+    else:
+        raise InputError(f"give the path of a file, or a frame, not a {type(path).__name__}.")
     for note in table.notes:
         if note.level == "warning":
             warnings.warn(note.text, SelectionWarning, stacklevel=2)
@@ -89,6 +97,11 @@ def read_new(
 
 def from_frame(frame: pd.DataFrame, source: TableSource) -> Table:
     """Encode a frame like a file. `source.file` only names it in messages."""
+    for key in ("response_file", "transpose"):
+        if getattr(source, key):
+            raise SettingError(
+                setting(key) + " is for files. Join or turn the frame itself.", (key,)
+            )
     return assemble(frame_cells(frame, source.file), source, Log())
 
 

@@ -54,7 +54,7 @@ class NewRows:
             raise InputError(f'{self.cells.origin} has several columns "{found}". Keep one.')
         return column if found == tidy(name) or found not in self._known else None
 
-    def _require(self, names: Sequence[str]) -> dict[str, int | None]:
+    def require(self, names: Sequence[str]) -> dict[str, int | None]:
         """The columns. One that a sparse format leaves out, as it is all 0, is None."""
         found = {name: self.find(name) for name in names}
         implied = self.cells.implied
@@ -76,7 +76,7 @@ class NewRows:
         encoding, n = self.encoding, self.cells.n
         first = {name: j for j, name in reversed(list(enumerate(encoding.sources)))}
         wanted = encoding.sources if variables is None else [encoding.sources[j] for j in variables]
-        found = self._require(sorted(set(wanted), key=first.__getitem__))
+        found = self.require(sorted(set(wanted), key=first.__getitem__))
         labelled = [j for name, j in found.items() if name in encoding.factors and j is not None]
         columns = Columns(self.cells.as_written(labelled), self.source)
         events = _Events()
@@ -98,6 +98,10 @@ class NewRows:
             rows.append(at)
         columns.report(self.log)
         events.report(self.log, self.complete)
+        if len(lost := np.flatnonzero(~self.complete)):  # so that their predictions are NaN
+            rows.append(lost)
+            places.append(np.full(len(lost), 0 if variables is None else variables[0]))
+            values.append(np.full(len(lost), np.nan))
         where = np.concatenate(rows), np.concatenate(places)
         X = sparse.csc_array((np.concatenate(values), where), shape=(n, len(encoding.names)))
         if variables is not None or sparse.issparse(self.cells.numbers):
@@ -160,7 +164,7 @@ class NewRows:
     def offset(self) -> Floats | None:
         """The offset plus the logarithm of the exposure, if the selection had either."""
         roles = {k: name for k, name in self.encoding.roles.items() if k in ("offset", "exposure")}
-        found, amounts = self._require(list(roles.values())), {}
+        found, amounts = self.require(list(roles.values())), {}
         for role, name in roles.items():
             column = found[name] or 0
             lenient = name in self.encoding.numeric

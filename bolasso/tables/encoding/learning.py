@@ -30,6 +30,10 @@ class Unencoded:
     labels: dict[str, Text]
     pool_rare: int | None
 
+    def __bool__(self) -> bool:
+        """Whether other rows could give another encoding."""
+        return bool(self.labels) or len(self.gaps[0]) > 0
+
 
 @dataclass(frozen=True, eq=False)
 class Learnt:

@@ -16,10 +16,10 @@ class Roles:
 
     #: The column of each option that names one.
     single: dict[str, int]
-    drop: frozenset[int]
-    keep: frozenset[int]
-    categorical: frozenset[int]
-    numeric: frozenset[int]
+    drop: frozenset[int] = frozenset()
+    keep: frozenset[int] = frozenset()
+    categorical: frozenset[int] = frozenset()
+    numeric: frozenset[int] = frozenset()
     #: Whether columns of numbers may be taken for identifiers or dates.
     guessing: bool = True
 
