@@ -8,8 +8,17 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+import numpy as np
+
+from bolasso import Bolasso, BolassoClassifier
+from bolasso.core.arrays import Mask
+
 from .peers import PEERS
 from .scenarios import SCENARIOS, sample
+
+OURS = "Bolasso"
+#: The inner edges of the bins of probabilities.
+EDGES = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9)
 
 
 def stored(folder: Path, method: str) -> dict[tuple[str, int], dict[str, Any]]:
@@ -20,8 +29,26 @@ def stored(folder: Path, method: str) -> dict[tuple[str, int], dict[str, Any]]:
 
 
 def _answer(method: str, name: str, seed: int) -> dict[str, Any]:
-    X, y, _ = sample(name, seed)
-    return {"selected": PEERS[method](X, y, SCENARIOS[name].loss == "logistic", seed).tolist()}
+    X, y, truth = sample(name, seed)
+    logistic = SCENARIOS[name].loss == "logistic"
+    if method != OURS:
+        return {"selected": PEERS[method](X, y, logistic, seed).tolist()}
+    model = (BolassoClassifier if logistic else Bolasso)(fdr=0.1, random_state=seed)
+    result = model.fit(X, y).result_
+    bins = np.digitize(result.probability, EDGES)
+    return {
+        "selected": _places(result.support),
+        "signals": [signal.columns for signal in result.signals],
+        "bins": [
+            np.bincount(bins, weights, len(EDGES) + 1).tolist()
+            for weights in (None, result.probability, truth)
+        ],
+        "unmixed": any(note.level == "convergence" for note in result.evidence.notes),
+    }
+
+
+def _places(mask: Mask) -> list[int]:
+    return np.flatnonzero(mask).tolist()
 
 
 def _turns(folder: Path, method: str, names: list[str], seeds: range) -> Iterator[float]:

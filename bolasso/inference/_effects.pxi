@@ -51,7 +51,7 @@ cdef class Effects:
         cdef Odds odds
         cdef double typical, wide
         if g == 1:
-            return self.single(max(left[0], 0), pull[0])
+            return self.single(max(left[0], SLIVER), pull[0])
         typical = self.centred(g, left, pull, self.block_ridge)
         wide = self.centred(g, left, pull, self.wide_ridge)
         odds.exponent, odds.down = max(typical, wide), 0
@@ -94,7 +94,7 @@ cdef class Effects:
         for a in range(g):
             factor[a * g + a] += ridge
             solution[a] = pull[a] / deviation
-        cholesky(factor, g, ridge)
+        cholesky(factor, g, ridge + SLIVER)
         forward(factor, g, solution)
         for a in range(g):
             total += solution[a] ** 2 / 2

@@ -19,6 +19,8 @@ include "_effects.pxi"
 cdef int LEARN_EVERY = 4, LEARN_STEPS = 4
 #: How often in a scan each member is offered for a swap.
 cdef int SWAPS = 4
+#: A member with less affinity to all the others is offered less often.
+cdef double LONELY = 0.05
 
 
 # numpy's documented `bitgen_t`, which spares the build numpy's headers.
@@ -37,12 +39,12 @@ cdef class Chain:
     cdef const Py_ssize_t[::1] starts
     cdef const double[::1] entry_odds
     cdef const double[:, ::1] affinity
-    cdef double total, dof
+    cdef double dof
     cdef unsigned char[::1] kinds
     #: The blocks that are members, and a drawn effect for each.
     cdef Py_ssize_t[::1] chosen
     cdef double[::1] values, drawn, work, left, pull, precision, shifted
-    cdef int count, capacity
+    cdef int count, capacity, eager
     cdef readonly double effort
 
     def __init__(self, space, start, rng):
@@ -50,7 +52,7 @@ cdef class Chain:
         self.source = rng.bit_generator
         self.bits = <Bits*> PyCapsule_GetPointer(self.source.capsule, "BitGenerator")
         self.starts, self.entry_odds, self.affinity = space.starts, space.entry_odds, space.affinity
-        self.total, self.dof, self.capacity = space.total, space.dof, space.capacity
+        self.dof, self.capacity = space.dof, space.capacity
         self.subset = Subset(space.gram, space.moments, self.capacity)
         self.effects = Effects(space.prior, space.positive, largest)
         self.kinds = np.zeros(len(space.starts) - 1, np.uint8)
@@ -59,10 +61,9 @@ cdef class Chain:
         self.work = np.zeros(max(self.capacity, largest) ** 2)
         self.left, self.precision = np.zeros((2, largest**2))
         self.pull, self.shifted = np.zeros((2, largest))
-        noise = self.total / self.dof if self.dof else 1.0
-        size = 1.5 * self.effects.floor * sqrt(noise)
+        size = 1.5 * self.effects.floor
         wide = max(3 * size, np.abs(space.moments).max())
-        self.effects.scales = [log(noise), log(size), log(wide), -1]
+        self.effects.scales = [0, log(size), log(wide), -1]
         self.effects.settle()
         for block in start:
             if self.subset.size + self.length(block) <= self.capacity:
@@ -73,15 +74,18 @@ cdef class Chain:
                 self.effects.scales[<int> NOISE] = log(noise)
             self.learn()
 
-    def run(self, Py_ssize_t scans, const Py_ssize_t[::1] periods):
-        """Visit each block once in its period of scans.
+    def run(self, Py_ssize_t scans, const Py_ssize_t[::1] periods, int eager=0):
+        """Visit each block once in its period of scans. A search is `eager` for that many members.
 
-        Returns each block's probability, the mean coefficients, and the subset after each scan.
+        Returns each block's probability, the mean coefficients, the subset after each scan, and
+        the subsets' mean log posterior.
         """
         cdef Py_ssize_t blocks = len(self.kinds), scan, block, s, _swap
         cdef double[::1] sums = np.zeros(blocks), visits = np.zeros(blocks)
         cdef double[::1] coef = np.zeros(self.subset.width)
         cdef unsigned char[:, ::1] draws = np.zeros((scans, blocks), np.uint8)
+        cdef double height = 0
+        self.eager = eager
         with nogil:
             for scan in range(scans):
                 for block in range(blocks):
@@ -91,12 +95,22 @@ cdef class Chain:
                 for _swap in range(SWAPS * self.count):
                     self.swap()
                 if scan % LEARN_EVERY == 0:
-                    self.learn()
+                    height += self.learn() / (1 + (scans - 1) // LEARN_EVERY)
                 for s in range(self.subset.size):
                     coef[self.subset.members[s]] += self.subset.coef[s] / scans
                 for s in range(self.count):
                     draws[scan, self.chosen[s]] = 1
-        return np.divide(sums, visits), np.asarray(coef), np.asarray(draws).view(bool)
+        return np.divide(sums, visits), np.asarray(coef), np.asarray(draws).view(bool), height
+
+    def join(self, Chain other):
+        """Move to where another chain is."""
+        cdef Py_ssize_t block
+        self.effects.scales = other.effects.scales
+        self.effects.settle()
+        self.subset.clear()
+        self.kinds[:], self.count = OUT, 0
+        for block in other.chosen[: other.count]:
+            self.enter(block, <Kind> other.kinds[block])
 
     @property
     def noise(self):
@@ -126,6 +140,10 @@ cdef class Chain:
         self.count -= 1
         self.kinds[block], self.chosen[place] = OUT, self.chosen[self.count]
 
+    cdef inline Odds outsider_odds(self, Py_ssize_t block) noexcept nogil:
+        self.subset.outside(self.starts[block], self.length(block), &self.left[0], &self.pull[0])
+        return self.effects.odds(self.length(block), &self.left[0], &self.pull[0])
+
     cdef Odds member_odds(self, Py_ssize_t block) noexcept nogil:
         """The evidence for a member. It leaves `precision` and `shifted` set for this block."""
         cdef int g = self.length(block)
@@ -153,10 +171,9 @@ cdef class Chain:
         elif self.subset.size + g > self.capacity:
             return 0
         else:
-            self.subset.outside(self.starts[block], g, &self.left[0], &self.pull[0])
-            odds = self.effects.odds(g, &self.left[0], &self.pull[0])
-        ratio = exp(min(odds.exponent + self.entry_odds[self.count - member], 600))
-        ratio *= odds.up + odds.down + odds.wide
+            odds = self.outsider_odds(block)
+        ratio = self.entry_odds[self.count - member] + 3 * (self.count - member < self.eager)
+        ratio = exp(min(odds.exponent + ratio, 600)) * (odds.up + odds.down + odds.wide)
         chance = ratio / (1 + ratio)
         self.effort += g * (100 + (g - 1.0) * (g + self.subset.size))
         if (self.uniform() < chance) != member:
@@ -170,9 +187,12 @@ cdef class Chain:
         """Offer a member's place to a block like it. `affinity` holds running sums by row."""
         cdef Py_ssize_t leaver = self.chosen[<Py_ssize_t> (self.uniform() * self.count)]
         cdef Py_ssize_t last = len(self.kinds) - 1, block = 0, high = last, middle
-        cdef double point = self.uniform() * self.affinity[leaver, last], before
+        cdef double reach = max(self.affinity[leaver, last], LONELY), before
+        cdef double point = self.uniform() * reach
         cdef int g, h = self.length(leaver)
         cdef Odds odds
+        if point >= self.affinity[leaver, last]:
+            return
         while block < high:
             middle = (block + high) // 2
             if self.affinity[leaver, middle] > point:
@@ -189,13 +209,16 @@ cdef class Chain:
         )
         odds = self.effects.odds(g, &self.left[0], &self.pull[0])
         self.effort += 500 + 2.0 * (g * g * g + h * h * h)
-        point = self.uniform() * self.affinity[block, last] / self.affinity[leaver, last]
+        point = self.uniform() * max(self.affinity[block, last], LONELY) / reach
         if log(point) < logarithm(odds) - before:
             self.leave(leaver)
             self.enter(block, drawn_kind(odds, self.uniform()))
 
-    cdef void learn(self) noexcept nogil:
-        """Draw the coefficients, the scales and each member's kind, and start the sums anew."""
+    cdef double learn(self) noexcept nogil:
+        """Draw the coefficients, the scales and each member's kind, and start the sums anew.
+
+        Returns the log posterior of the subset, roughly.
+        """
         cdef double misfit = self.draw_effects(), old, stride, value, trial
         cdef Py_ssize_t step, scale, place, block, count = self.count
         cdef Odds odds
@@ -220,16 +243,19 @@ cdef class Chain:
         self.effects.settle()
         self.subset.clear()
         self.count = 0
+        value = -self.dof * (self.effects.scales[NOISE] + 1 / self.effects.noise) / 2
         for place in range(count):
             block = self.chosen[place]
+            value += self.entry_odds[place] + logarithm(self.outsider_odds(block))
             odds = self.effects.densities(self.length(block), self.values[place])
             self.enter(block, drawn_kind(odds, self.uniform()))
+        return value
 
     cdef double draw_effects(self) noexcept nogil:
         """Fill `values` from a draw of the coefficients, and return its residual sum of squares."""
         cdef Py_ssize_t s, t, j, k = self.subset.size
         cdef double* factor = &self.work[0]
-        cdef double misfit = self.total, normal, fitted
+        cdef double misfit = self.dof, normal, fitted
         for s in range(k):
             memcpy(factor + s * k, &self.subset.inverse[s, 0], k * sizeof(double))
             self.drawn[s] = self.subset.coef[s]
@@ -251,7 +277,7 @@ cdef class Chain:
                 continue
             for t in range(j, self.starts[self.chosen[s] + 1]):
                 self.values[s] += self.drawn[self.subset.slots[t]] ** 2
-        return max(misfit, 1e-12 * self.total)
+        return max(misfit, 1e-12 * self.dof)
 
     cdef double log_posterior(self, double misfit) noexcept nogil:
         """Of the scales, given the drawn effects."""

@@ -1,5 +1,10 @@
 # A subset of the parameters, and what each of the others would add to its fit.
 
+#: A parameter that the members determine is taken to have this much curvature left, so that
+#: rounding cannot build up. A typical parameter starts with 1.
+cdef double SLIVER = 1e-6
+
+
 cdef class Subset:
     """With G the Gram matrix, b the moments, and a normal prior N(m, 1 / l) on each member:
 
@@ -33,7 +38,7 @@ cdef class Subset:
 
     cdef void add(self, Py_ssize_t j, double ridge, double mean) noexcept nogil:
         cdef Py_ssize_t s, t, last = self.size
-        cdef double scale = 1 / (max(self.left[j], 0) + ridge)
+        cdef double scale = 1 / (max(self.left[j], SLIVER) + ridge)
         cdef double coef = (self.pull[j] + ridge * mean) * scale
         cdef int one = 1
         cdef double minus = -1, plus = 1

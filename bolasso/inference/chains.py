@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +16,17 @@ from bolasso.core.threads import check_interrupt
 from bolasso.inference._sampler import Chain
 
 CHAINS = 4
-#: Chains run this many scans at a time. No block waits longer for its visit.
-STRETCH = 16
-#: A full run takes this many stretches, or fewer if its work would pass the budget.
-_STRETCHES, _FEWEST, _BUDGET = 20, 4, 3e8
-#: It is doubled, this often at most, until no probability has a larger standard error than this.
-_DOUBLINGS, SETTLED = 2, 0.05
+#: Chains run this many scans at a time. An unlikely block is visited once in `_RARELY` of them.
+_STRETCH, _RARELY = 24, 4
+#: A full run takes between these numbers of stretches.
+_FEWEST, _MOST = 3, 24
+#: It ends once the largest standard error of a probability is below one of these, and the work
+#: done is that many budgets.
+_ENDS = ((0.015, 0.0), (0.03, 0.5), (0.08, 1.0), (0.12, 2.0), (1.0, 4.0))
+#: A chain joins the best one if the log of the posterior mass around it is lower by this much.
+_LAGGING = 10.0
 #: The prior of a model's size k is in proportion to (k + 1) ** -_THRIFT.
-_THRIFT = 1.0
+_THRIFT = 0.5
 
 
 class Prior(NamedTuple):
@@ -37,13 +41,15 @@ class Prior(NamedTuple):
     rarity: float = 3.0
 
 
+_PRIOR = Prior()
+
+
 @dataclass(frozen=True, eq=False)
 class Space:
-    """The posterior that a chain explores. The first four are as in `Working`."""
+    """The posterior that a chain explores. The first three are as in `Working`."""
 
     gram: Floats
     moments: Floats
-    total: float
     dof: float
     #: Where each block's parameters start, and their end.
     starts: Integers
@@ -52,7 +58,15 @@ class Space:
     #: The most parameters in a model.
     capacity: int
     positive: bool
-    prior: Prior = Prior()  # noqa: RUF009
+    rows: int
+
+    @cached_property
+    def prior(self) -> Prior:
+        """Where all columns are alike, others in the model widen a column's standard error."""
+        blocks = len(self.likeness)
+        squares = (np.sum(self.likeness**2) - blocks) / max(blocks * (blocks - 1), 1)
+        shared = np.sqrt(np.clip(squares - 1 / self.rows, 0, 0.5))
+        return _PRIOR._replace(floor=_PRIOR.floor / np.sqrt(1 - shared))
 
     @cached_property
     def likeness(self) -> Floats:
@@ -82,21 +96,42 @@ class Space:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """What the chains found, chain by chain."""
+    """What the chains found. Each array's first axis runs over them."""
 
     chances: Floats
     coef: Floats
     #: (chains, scans, blocks)
     draws: Mask
-    noise: float
+    #: The mean log posterior of a chain's subsets.
+    heights: Floats
+
+    @classmethod
+    def join(cls, parts: Sequence[Sample]) -> Sample:
+        return cls(
+            np.mean([part.chances for part in parts], axis=0),
+            np.mean([part.coef for part in parts], axis=0),
+            np.concatenate([part.draws for part in parts], axis=1),
+            np.mean([part.heights for part in parts], axis=0),
+        )
 
     @property
     def probability(self) -> Floats:
         return np.asarray(self.chances.mean(axis=0))
 
     @property
-    def errors(self) -> Floats:
-        return np.asarray(self.chances.std(axis=0, ddof=1) / np.sqrt(len(self.chances)))
+    def error(self) -> float:
+        """The largest standard error of a probability."""
+        return _error(self.chances)
+
+    @property
+    def entropies(self) -> Floats:
+        """At most this much is added to a height by the number of subsets in the chain's region."""
+        both = np.clip([self.chances, 1 - self.chances], 1e-300, 1)
+        return np.asarray(-(both * np.log(both)).sum(axis=(0, 2)))
+
+
+def _error(chances: Floats) -> float:
+    return float(chances.std(axis=0, ddof=1).max() / np.sqrt(len(chances)))
 
 
 class Chains:
@@ -104,39 +139,53 @@ class Chains:
         generators = streams.each(range(len(starts)))
         self._chains = [Chain(space, *each) for each in zip(starts, generators, strict=True)]
         self._periods = np.ones(len(space.starts) - 1, dtype=np.intp)
-        self._stretches = 0
 
-    def _run(self, stretches: int) -> Sample:
+    @property
+    def noise(self) -> float:
+        return float(np.median([chain.noise for chain in self._chains]))
+
+    @property
+    def _effort(self) -> float:
+        return sum(chain.effort for chain in self._chains)
+
+    def _run(self, scans: int) -> Sample:
         parts = []
         for chain in self._chains:
-            for _ in range(stretches):
-                check_interrupt()
-                parts.append(chain.run(STRETCH, self._periods))
-        self._stretches += stretches
-        shape = len(self._chains), stretches, -1
-        chances, coef, draws = (np.array(each) for each in zip(*parts, strict=True))
-        return Sample(
-            chances.reshape(shape).mean(axis=1),
-            coef.reshape(shape).mean(axis=1),
-            draws.reshape(len(self._chains), stretches * STRETCH, -1),
-            float(np.median([chain.noise for chain in self._chains])),
-        )
+            check_interrupt()
+            parts.append(chain.run(scans, self._periods))
+        return Sample(*map(np.array, zip(*parts, strict=True)))
+
+    def _gather(self, sample: Sample) -> bool:
+        """Move the chains that are stuck in a far less likely region, if there are any."""
+        best = int(np.argmax(least := sample.heights + sample.entropies / 2))
+        lagging = np.flatnonzero(sample.heights + sample.entropies < least[best] - _LAGGING)
+        for number in lagging:
+            self._chains[number].join(self._chains[best])
+        return len(lagging) > 0
+
+    def search(self, members: int) -> None:
+        """Hold a chain among large models for a while. Many effects can hide one another."""
+        self._chains[0].run(2 * _STRETCH, self._periods, members)
 
     def pilot(self) -> Sample:
         """A short run. Later ones visit the blocks that it finds unlikely less often."""
-        self._run(1)
-        sample = self._run(1)
-        self._periods[sample.chances.max(axis=0) < 0.02] = 4
+        self._run(_STRETCH // 3)
+        sample = self._run(2 * _STRETCH // 3)
+        self._periods[sample.chances.max(axis=0) < 0.02] = _RARELY
         return sample
 
-    def settled(self) -> Sample:
-        """A full run, after the pilot."""
-        effort = sum(chain.effort for chain in self._chains) / self._stretches
-        stretches = int(np.clip(_BUDGET / max(effort, 1), _FEWEST, _STRETCHES))
-        sample = self._run(stretches)
-        for _ in range(_DOUBLINGS):
-            if sample.errors.max() <= SETTLED:
-                break
-            # The earlier run may not yet have found the likeliest models, so it is dropped.
-            sample = self._run(stretches := 2 * stretches)
-        return sample
+    def settled(self, budget: float) -> Sample:
+        """A full run. What came before a chain found a far likelier region is left out."""
+        parts: list[Sample] = []
+        for number in count():
+            parts.append(latest := self._run(_STRETCH))
+            spent = max(self._effort / budget, number / _MOST)
+            most = np.mean([part.heights + part.entropies for part in parts], axis=0)
+            risen = np.any(latest.heights + latest.entropies / 2 > most + _LAGGING)
+            if spent < _ENDS[-1][1] and (self._gather(Sample.join(parts[-_FEWEST:])) or risen):
+                parts.clear()
+            elif len(parts) >= _FEWEST:
+                error = _error(np.mean([part.chances for part in parts], axis=0))
+                if any(error < bound and spent >= least for bound, least in _ENDS):
+                    break
+        return Sample.join(parts)

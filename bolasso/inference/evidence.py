@@ -12,7 +12,7 @@ from bolasso.base.rule import Proposal
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.messages import Note
 from bolasso.inference.blocks import Blocks
-from bolasso.inference.signals import DEFAULT_FDR, Models
+from bolasso.inference.signals import DEFAULT_FDR, Found, Models
 
 
 class Discovery(NamedTuple):
@@ -38,7 +38,7 @@ class Evidence:
     twins: tuple[tuple[int, ...], ...]
 
     def discoveries(self, fdr: float = DEFAULT_FDR) -> list[Discovery]:
-        return [self._discovery(*each) for each in self.models.discoveries(fdr)]
+        return [self._discovery(each) for each in self.models.discoveries(fdr)]
 
     def around(self, column: int) -> Discovery:
         """A column with its stand-ins, whether or not they make a discovery."""
@@ -47,8 +47,7 @@ class Evidence:
             return Discovery(np.array([column]), (column,), float(self.probability[column]))
         block = int(np.searchsorted(self.blocks.starts, places[0], side="right")) - 1
         free = self.models.chances < 1 - DEFAULT_FDR
-        enough = 1 - DEFAULT_FDR / 2 if free[block] else 0
-        return self._discovery(*self.models.grown(block, free, enough))
+        return self._discovery(self.models.grown(block, free, DEFAULT_FDR))
 
     def plain(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """Its plain values and its arrays, from which `of` builds it again."""
@@ -65,13 +64,13 @@ class Evidence:
         notes = tuple(map(Note.of, values["notes"]))
         return cls(**arrays, notes=notes, blocks=blocks, models=models, twins=twins)
 
-    def _discovery(self, members: Integers, probability: float) -> Discovery:
+    def _discovery(self, found: Found) -> Discovery:
         twins = {group[0]: group for group in self.twins}
         each = [
             list(chain.from_iterable(twins.get(j, (j,)) for j in self.blocks[block].tolist()))
-            for block in members
+            for block in found.members
         ]
-        return Discovery(self.blocks[members[0]], tuple(chain(*each)), probability)
+        return Discovery(self.blocks[found.members[0]], tuple(chain(*each)), found.probability)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

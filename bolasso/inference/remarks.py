@@ -8,17 +8,17 @@ import numpy as np
 
 from bolasso.core.messages import Note, setting
 from bolasso.inference.chains import Sample
-from bolasso.inference.working import Guards
+from bolasso.inference.guards import Allowances
 
 #: With a larger standard error on some probability, the sampler has not mixed.
 UNMIXED = 0.12
 _GROSS = 2.0
 
 
-def remarks(guards: Guards, sample: Sample, full: bool) -> Iterator[Note]:
+def remarks(allowed: Allowances, sample: Sample, full: bool) -> Iterator[Note]:
     """`full` says that the models came up against the most parameters that they may have."""
-    if guards.clipping is not None:
-        gain, far = guards.clipping
+    if allowed.clipping is not None:
+        gain, far = allowed.clipping
         rows = {0: "", 1: ", and 1 row lies far out"}.get(far, f", and {far} rows lie far out")
         yield Note(
             f"The residuals have outliers, heavy tails or skew{rows}. For the probabilities they "
@@ -27,22 +27,23 @@ def remarks(guards: Guards, sample: Sample, full: bool) -> Iterator[Note]:
             + ".",
             "warning" if gain > _GROSS else "info",
         )
-    if guards.dispersion > 1:
+    if allowed.dispersion > 1:
         yield Note(
-            f"The response is overdispersed: it varies {guards.dispersion:.1f} times as much as "
+            f"The response is overdispersed: it varies {allowed.dispersion:.1f} times as much as "
             "its model allows. The probabilities allow for that."
         )
-    if count := int(np.count_nonzero(guards.uneven > 1)):
+    if count := int(np.count_nonzero(allowed.uneven > 1)):
         yield Note(
             f"The noise has uneven variance along {count} variable{'s' * (count > 1)}. The "
-            f"probabilities discount that evidence, by a factor of up to {guards.uneven.max():.1f}."
+            "probabilities discount their evidence for that, "
+            f"by a factor of up to {allowed.uneven.max():.1f}."
         )
-    if guards.dependent.max() > 1.2:
+    if allowed.dependent.max() > 1.2:
         yield Note(
             "The rows are dependent. The probabilities discount each variable's evidence for that, "
-            f"by a factor of up to {guards.dependent.max():.1f}."
+            f"by a factor of up to {allowed.dependent.max():.1f}."
         )
-    if (error := sample.errors.max()) > UNMIXED:
+    if (error := sample.error) > UNMIXED:
         yield Note(
             "The sampler has not mixed: its chains found different explanations, so that some "
             f"probabilities are uncertain by {2 * error:.1f}. Compare several seeds.",

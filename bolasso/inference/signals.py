@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from bolasso.core.arrays import Floats, Integers, Mask
 
 #: The false discovery rate where none is asked for.
 DEFAULT_FDR = 0.1
-#: Stand-ins are correlated with the likeliest of their set at least this strongly.
-ALIKE = 0.9
+#: Stand-ins are correlated with the likeliest of their set at least this strongly. The close ones
+#: are as good as it, so selecting it in their place is no error.
+ALIKE, CLOSE = 0.5, 0.85
 #: No discovery is less likely than this, however much room the others leave.
 EVEN = 0.5
 #: A set does not grow for less than this much probability.
@@ -30,6 +32,13 @@ class Signal:
     columns: tuple[int, ...]
 
 
+class Found(NamedTuple):
+    members: Integers
+    probability: float
+    #: That neither the likeliest member nor a close stand-in belongs. It is what counts as false.
+    risk: float
+
+
 @dataclass(frozen=True, eq=False)
 class Models:
     """The subsets of blocks that the sampler drew."""
@@ -37,45 +46,54 @@ class Models:
     chances: Floats
     #: (draws, blocks)
     draws: Mask
-    #: Which blocks may stand in for which.
-    alike: Mask
+    #: The size of the correlation between two blocks.
+    likeness: Floats
 
-    def grown(self, leader: int, free: Mask, enough: float) -> tuple[Integers, float]:
-        """A block and `free` stand-ins for it, with the probability that one of them belongs.
+    def covering(self, members: Integers) -> float:
+        """The probability that at least one of these belongs."""
+        chances = self.chances[members]
+        share = self.draws[:, members].any(axis=1).mean()
+        return float(np.clip(share, chances.max(), chances.sum()))
 
-        A stand-in is at least twice as likely in the models that lack the set as in the others.
-        """
-        members, others = [leader], np.flatnonzero(self.alike[leader] & free)
-        others = others[others != leader]
-        draws, covered = self.draws[:, others], self.draws[:, leader].copy()
+    def grown(self, leader: int, free: Mask, fdr: float) -> Found:
+        """A block, with `free` stand-ins if it is not likely enough by itself."""
+        members, alone = np.array([leader]), self.chances[leader]
+        if alone < 1 - fdr:
+            members = self._extended(members, free & (self.likeness[leader] >= CLOSE), 1 - fdr / 2)
+        close = self.covering(members)
+        if close < 1 - fdr:
+            members = self._extended(members, free & (self.likeness[leader] >= ALIKE), 1 - fdr / 2)
+        return Found(
+            members[np.argsort(-self.chances[members], kind="stable")],
+            self.covering(members),
+            1 - close,
+        )
+
+    def _extended(self, members: Integers, allowed: Mask, enough: float) -> Integers:
+        """A stand-in is at least twice as likely in the models that lack the set as in the rest."""
+        others = np.setdiff1d(np.flatnonzero(allowed), members)
+        draws, covered = self.draws[:, others], self.draws[:, members].any(axis=1)
         totals, gains = draws.sum(axis=0), draws[~covered].sum(axis=0)
         while len(others) and (share := covered.mean()) < enough:
-            useful = gains * share >= 2 * (totals - gains) * (1 - share)
-            best = int(np.argmax(gains * useful))
-            if not useful[best] or gains[best] < _GAIN * len(covered):
+            useful = gains * (gains * share >= 2 * (totals - gains) * (1 - share))
+            if useful[best := int(np.argmax(useful))] < _GAIN * len(covered):
                 break
-            members.append(others[best])
+            members = np.append(members, others[best])
             gains = gains - draws[draws[:, best] & ~covered].sum(axis=0)
             covered |= draws[:, best]
-        found = np.array(members)[np.argsort(-self.chances[members], kind="stable")]
-        chances = self.chances[found]
-        return found, float(np.clip(covered.mean(), chances[0], chances.sum()))
+        return members
 
-    def discoveries(self, fdr: float) -> list[tuple[Integers, float]]:
-        """The most sets whose expected false share is within `fdr`, the likeliest first.
-
-        A block that is likely enough by itself stays alone.
-        """
+    def discoveries(self, fdr: float) -> list[Found]:
+        """The most sets whose mean risk is within `fdr`, the likeliest first."""
         order, found = np.argsort(-self.chances, kind="stable"), []
         free = self.chances < 1 - fdr
-        for leader in order[self.chances[order] > 0.01].tolist():
-            if self.chances[leader] >= 1 - fdr:
-                found.append((np.array([leader]), float(self.chances[leader])))
-            elif free[leader]:
-                members, chance = self.grown(leader, free, 1 - fdr / 2)
-                if chance > min(EVEN, 1 - fdr):
-                    found.append((members, chance))
-                    free[members] = False
-        found.sort(key=lambda each: -each[1])
-        errors = np.cumsum([1 - chance for _, chance in found])
-        return found[: np.count_nonzero(errors <= fdr * np.arange(1, len(found) + 1))]
+        for leader in order[self.chances[order] > _GAIN].tolist():
+            if free[leader] or self.chances[leader] >= 1 - fdr:
+                each = self.grown(leader, free, fdr)
+                if each.probability > min(EVEN, 1 - fdr):
+                    found.append(each)
+                    free[each.members] = False
+        found.sort(key=lambda each: each.risk)
+        risks = np.cumsum([each.risk for each in found])
+        found = found[: np.count_nonzero(risks <= fdr * np.arange(1, len(found) + 1))]
+        return sorted(found, key=lambda each: -each.probability)

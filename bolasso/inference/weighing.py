@@ -15,16 +15,22 @@ from bolasso.core.streams import Streams
 from bolasso.core.threads import single_threaded_blas
 from bolasso.errors import SettingError
 from bolasso.fitting.refit import Refit, refit
-from bolasso.fitting.worth import row_codes
+from bolasso.fitting.worth import row_codes, scores_of
 from bolasso.inference import outliers, shortlist
 from bolasso.inference.blocks import Blocks
 from bolasso.inference.chains import CHAINS, Chains, Sample, Space
 from bolasso.inference.evidence import Evidence
+from bolasso.inference.guards import Guards
+from bolasso.inference.point import Point
 from bolasso.inference.remarks import remarks
-from bolasso.inference.signals import ALIKE, Models
-from bolasso.inference.working import Point, Setting, Working
+from bolasso.inference.signals import Models
+from bolasso.inference.working import Working, working
 
 _ROUNDS = 8
+#: The sampler's work, in steps that take about a nanosecond. Larger data get more.
+_BUDGET = 5e7
+#: Where there are many columns, a search holds a fifth as many as there are rows, up to this many.
+_SEARCHED = 25
 #: At most this many of the drawn models are kept.
 _DRAWS = 2000
 #: The probability of a block off the shortlist is rough, so it is held below this.
@@ -51,12 +57,12 @@ def weigh(data: Dataset, record: Record, ordered: bool) -> Evidence:
     """The evidence on every column. `ordered` says that the rows are in time order."""
     with single_threaded_blas():
         null = Point.of(data, refit(data, data.unpenalized))
-        return _Weighing(Setting(data, null, ordered, group_codes(data)), record).evidence()
+        return _Weighing(Guards(data, null, ordered, group_codes(data)), record).evidence()
 
 
 class _Weighing:
-    def __init__(self, setting: Setting, record: Record) -> None:
-        self.setting, self.data = setting, setting.data
+    def __init__(self, guards: Guards, record: Record) -> None:
+        self.guards, self.data = guards, guards.data
         self.blocks = Blocks.of(self.data)
         self.sizes = self.blocks.sizes * self.data.loss.outputs
         votes = shortlist.votes(self.data, record, self.blocks)
@@ -65,28 +71,31 @@ class _Weighing:
         self.listed = shortlist.shortlisted(self.sizes, votes.mean(axis=1))
         places = np.linspace(votes.shape[1] - 1, votes.shape[1] // 2, CHAINS).astype(int)
         self.starts = [np.flatnonzero(votes[:, place] > 0.5) for place in places]
-        self.chances = np.zeros(len(self.blocks))
+        self.chances, self.noise = np.zeros(len(self.blocks)), 1.0
 
     def evidence(self) -> Evidence:
-        point = self.setting.null
+        point = self.guards.null
         if not len(self.blocks):
-            models = Models(np.empty(0), np.empty((0, 0), bool), np.empty((0, 0), bool))
+            models = Models(np.empty(0), np.empty((0, 0), bool), np.empty((0, 0)))
             return self._evidence(point, (), self.blocks, models)
-        model = self.setting.working(self.blocks.take(self.listed).columns, point, None)
+        model = working(self.guards, self.blocks.take(self.listed).columns, point, None)
         for number in range(_ROUNDS):
             space = self._space(model)
             starts = [np.flatnonzero(np.isin(self.listed, each)) for each in self.starts]
             chains = Chains(space, starts, self.streams.child(number))
-            pilot, listed = chains.pilot(), self.listed
+            if number == 0 and self.data.n < min(2 * self.sizes.sum(), 10 * _SEARCHED):
+                chains.search(min(int(self.data.n / 5 / self.sizes.mean()), _SEARCHED))
+            pilot, listed, self.noise = chains.pilot(), self.listed, chains.noise
             if number == _ROUNDS - 1:
                 break
             following = self._following(model, pilot, first=number == 0)
-            if np.array_equal(listed, self.listed) and _agree(model, following, pilot):
-                guards = following.guards
-                model = replace(model, guards=guards, scores=following.scores)
+            if np.array_equal(listed, self.listed) and model.agrees(
+                following, pilot.coef.mean(axis=0)
+            ):
+                model = replace(model, allowances=following.allowances)
                 break
             model = following
-        sample = chains.settled()
+        sample = chains.settled(_BUDGET + 50 * self.data.n * len(model.moments))
         point = model.point_at(sample.coef.mean(axis=0))
         self.chances[self.listed] = sample.probability
         draws = sample.draws.reshape(-1, len(self.listed))
@@ -96,9 +105,9 @@ class _Weighing:
         models = Models(
             sample.probability[seen],
             draws[:: 1 + len(draws) // _DRAWS, seen],
-            space.likeness[np.ix_(seen, seen)] >= ALIKE,
+            space.likeness[np.ix_(seen, seen)].astype(np.float32),
         )
-        notes = tuple(remarks(model.guards, sample, bool(full)))
+        notes = tuple(remarks(model.allowances, sample, bool(full)))
         return self._evidence(point, notes, self.blocks.take(self.listed[seen]), models)
 
     def _by_column(self) -> Floats:
@@ -129,69 +138,54 @@ class _Weighing:
         return Space(
             model.gram,
             model.moments,
-            model.total,
             model.dof,
             starts=self.blocks.take(self.listed).starts * d,
             candidates=len(self.blocks),
             capacity=int(np.clip(0.75 * rows, 1, len(model.moments))),
             positive=data.positive,
+            rows=data.n,
         )
 
     def _following(self, model: Working, pilot: Sample, first: bool) -> Working:
         """The working model at the pilot's fit, on a shortlist that is corrected by it."""
         self.starts = [self.listed[draws[-1]] for draws in pilot.draws]
         self.chances[self.listed] = pilot.probability
-        point = self._next_point(model, pilot, first)
-        by_column = self._by_column()
-        following = self.setting.working(model.columns, point, by_column)
-        if len(self.listed) == len(self.blocks):
-            return following
-        sizes = np.zeros_like(point.coef)
-        sizes[model.columns] = pilot.coef.mean(axis=0).reshape(len(model.columns), -1)
-        sizes /= np.sqrt(pilot.noise)
-        added, instead = shortlist.screen(
-            self.data, self.blocks, following.scores, self.listed, pilot.probability, sizes
-        )
-        promise = np.maximum(added, instead)
-        self.chances = np.minimum(added, _OFF_LIST)
-        self.chances[self.listed] = pilot.probability
-        missed = np.delete(promise, self.listed).max()
-        promise[self.listed] = np.maximum(added[self.listed], pilot.probability)
-        likely = float(pilot.probability @ self.sizes[self.listed])
-        if not first and missed < 10 * shortlist.NOTABLE:
-            return following
-        self.listed = shortlist.shortlisted(self.sizes, promise, max(likely, 1))
+        point, chances = self._next_point(model, pilot), self._by_column()
+        if len(self.listed) < len(self.blocks):
+            self._relist(model, pilot, point, first)
         columns = self.blocks.take(self.listed).columns
-        coef = np.zeros_like(point.coef)
-        stay = np.append(columns, self.data.unpenalized)
-        coef[stay] = point.coef[stay]
-        return self.setting.working(columns, replace(point, coef=coef), by_column)
+        held = np.isin(np.arange(self.data.p), np.append(columns, self.data.unpenalized))
+        return working(self.guards, columns, point.only(held), chances)
 
-    def _next_point(self, model: Working, pilot: Sample, first: bool) -> Point:
+    def _relist(self, model: Working, pilot: Sample, point: Point, first: bool) -> None:
+        """Try all blocks against the fit. After the first time, the list changes only for cause."""
+        data, allowed = self.guards.linearized(point, self._by_column())[0], model.allowances
+        scores = scores_of(data, point.eta(data))
+        variance = np.mean(scores**2) * np.quantile(allowed.uneven * allowed.dependent, 0.9)
+        z = np.zeros_like(point.coef)
+        z[model.columns] = pilot.coef.mean(axis=0).reshape(len(model.columns), -1) / self.noise**0.5
+        chances, scores = pilot.probability, scores / np.sqrt(variance + 1e-300)
+        added, instead = shortlist.screen(data, self.blocks, scores, self.listed, chances, z)
+        self.chances = np.minimum(added, _OFF_LIST)
+        self.chances[self.listed] = chances
+        if first or np.delete(np.maximum(added, instead / 10), self.listed).max() > _OFF_LIST:
+            promise = np.maximum(added, instead)
+            promise[self.listed] = np.maximum(added[self.listed], chances)
+            likely = max(float(chances @ self.sizes[self.listed]), 1)
+            self.listed = shortlist.shortlisted(self.sizes, promise, likely)
+
+    def _next_point(self, model: Working, pilot: Sample) -> Point:
         data, point = self.data, model.point_at(pilot.coef.mean(axis=0))
-        if model.guards.clipping is None and self.setting.needs_clipping(point):
+        if model.allowances.clipping is None and self.guards.needs_clipping(point):
             support = np.union1d(self.blocks.take(self.starts[-1]).columns, data.unpenalized)
             return Point.of(data, Refit(support, *outliers.robust_fit(data, support), 0.0))
         if data.loss.additive:
             return point
         # A step that the working model did not foresee is cut back.
         before = model.around.deviance(data)
-        allowed = before + 2 * (pilot.coef.shape[1] ** 0.5 + pilot.probability.sum()) * pilot.noise
+        allowed = before + 2 * (pilot.coef.shape[1] ** 0.5 + pilot.probability.sum()) * self.noise
         for _ in range(30):
             if point.deviance(data) <= allowed:
                 break
             point = model.around.toward(point, 0.5)
         return point
-
-
-def _agree(old: Working, new: Working, pilot: Sample) -> bool:
-    """Whether two working models on one shortlist give every parameter nearly the same z."""
-    u, z = pilot.coef.mean(axis=0), []
-    for model, coef in ((old, u), (new, u * old.units / new.units)):
-        pull = model.moments - model.gram @ coef
-        noise = 1.0
-        if model.dof:
-            noise = max(model.total - coef @ (pull + model.moments), 1e-9 * model.total) / model.dof
-        sizes = np.sqrt(np.maximum(model.gram.diagonal(), 1e-6))
-        z.append((pull / sizes + coef * sizes) / np.sqrt(noise))
-    return bool(np.all(abs(z[0] - z[1]) <= 0.1 + 0.004 * z[0] ** 2))

@@ -2,79 +2,37 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 
-from bolasso.base.loss import loss_named
 from bolasso.core.arrays import Floats, Integers, Matrix
 from bolasso.core.dataset import Dataset
 from bolasso.core.scaling import squared_sums
 from bolasso.fitting import design_effects
 from bolasso.fitting.quadratic import Quadratic, quadratic
-from bolasso.fitting.refit import Refit, smallest_deviance
-from bolasso.fitting.worth import are_counts, common_effect, observed_scale, scores_of
-from bolasso.inference import outliers, variance
+from bolasso.fitting.refit import smallest_deviance
+from bolasso.fitting.worth import scores_of
+from bolasso.inference.guards import Allowances, Guards, scale_at
+from bolasso.inference.point import Point
 
 #: Noise below this share of the response's sum of squares is not told from none.
-_RESOLVED = 1e-11
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """A fit: coefficients (p, outputs) and intercepts (outputs,)."""
-
-    coef: Floats
-    intercept: Floats
-
-    @classmethod
-    def of(cls, data: Dataset, fit: Refit) -> Point:
-        coef = np.zeros((data.p, data.loss.outputs))
-        coef[fit.support] = fit.coef.reshape(-1, data.loss.outputs)
-        return cls(coef, np.atleast_1d(fit.intercept).astype(float))
-
-    def eta(self, data: Dataset) -> Floats:
-        used = np.flatnonzero(self.coef.any(axis=1))
-        eta = data.X[:, used] @ self.coef[used] + self.intercept
-        return data.offset_added(eta if data.loss.outputs > 1 else eta[:, 0])
-
-    def deviance(self, data: Dataset) -> float:
-        return data.loss.total_deviance(data.y, self.eta(data), data.weights)
-
-    def toward(self, other: Point, share: float) -> Point:
-        coef = self.coef + share * (other.coef - self.coef)
-        return Point(coef, self.intercept + share * (other.intercept - self.intercept))
-
-
-@dataclass(frozen=True, eq=False)
-class Guards:
-    """What had to be allowed for."""
-
-    #: If residuals were clipped, what that gained and how many rows lie far out.
-    clipping: tuple[float, int] | None
-    #: How much more the response varies than its likelihood says. 1 unless beyond chance.
-    dispersion: float
-    #: For each column, the factors on its variance from uneven noise and from dependent rows.
-    uneven: Floats
-    dependent: Floats
+_RESOLVED = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class Working:
-    """Coefficients u leave the sum of squares `total - 2 u @ moments + u @ gram @ u`.
+    """Coefficients u leave the sum of squares `dof - 2 u @ moments + u @ gram @ u`.
 
     The intercept and the unpenalized columns are profiled out. A typical entry on the diagonal of
-    `gram` is 1. The noise's variance is 1 if `dof` is 0, and unknown otherwise.
+    `gram` is 1. The noise's variance is unknown, unless `dof` is 0: then it is 1.
     """
 
     gram: Floats
     moments: Floats
-    total: float
     dof: float
-    guards: Guards
-    #: The residuals (n, outputs), scaled as if they were independent with variance 1.
-    scores: Floats
+    allowances: Allowances
     #: The data's coefficients are `u * units`.
     units: Floats
     columns: Integers
@@ -84,152 +42,91 @@ class Working:
     shift: Floats
     means: Floats
 
-    def u_of(self, point: Point) -> Floats:
-        return np.asarray(point.coef[self.columns].ravel() / self.units)
-
     def point_at(self, u: Floats) -> Point:
-        d = len(self.around.intercept)
-        coef, step = np.zeros_like(self.around.coef), (u - self.u_of(self.around)) * self.units
-        moves = (self.shift - step @ self.means).reshape(-1, d)
+        d, before = len(self.around.intercept), self.around.coef
+        step = u * self.units - before[self.columns].ravel()
+        moves, coef = (self.shift - step @ self.means).reshape(-1, d), np.zeros_like(before)
         coef[self.columns] = (u * self.units).reshape(-1, d)
-        coef[self.kept] = self.around.coef[self.kept] + moves[1:]
+        coef[self.kept] = before[self.kept] + moves[1:]
         return Point(coef, self.around.intercept + moves[0])
 
-
-@dataclass(frozen=True, eq=False)
-class Setting:
-    """What stays the same from one working model to the next."""
-
-    data: Dataset
-    #: The fit on the unpenalized columns alone.
-    null: Point
-    ordered: bool
-    #: A code from 0 for each row's group.
-    codes: Integers | None
-
-    def pseudo_residuals(self, eta: Floats) -> Floats:
-        """Under an additive loss, least squares on these is a step of Fisher scoring."""
-        data, ones = self.data, np.ones((self.data.n, 1))
-        pulls = data.loss.residual(data.y, eta, ones[:, 0])
-        curvature = float(data.loss.information(data.y, eta, data.weights, ones)[0, 0]) / data.n
-        # Far from a fit there may be next to no curvature, and the secant stands in.
-        secant = (data.weights @ pulls**2) / (data.weights @ (pulls * (data.y - eta)) + 1e-300)
-        return np.asarray(pulls / max(curvature, float(secant) / 2, 1e-300))
-
-    def is_exact(self, point: Point) -> bool:
-        """Whether the residuals are too small to have a shape of their own."""
-        data = self.data
-        if data.loss.likelihood:
+    def agrees(self, other: Working, u: Floats) -> bool:
+        """Whether, near u, another model on these columns gives each parameter about the same z."""
+        if (self.allowances.clipping is None) != (other.allowances.clipping is None):
             return False
-        return point.deviance(data) <= 1e-8 * self.null.deviance(data) + smallest_deviance(data)
+        own = self._z(u)
+        return bool(np.all(abs(own - other._z(u * self.units / other.units)) <= 0.1 + own**2 / 250))
 
-    def needs_clipping(self, point: Point) -> bool:
-        if not self.data.loss.additive or self.is_exact(point):
-            return False
-        return outliers.need_clipping(self.data, self.pseudo_residuals(point.eta(self.data)))
-
-    def working(self, columns: Integers, point: Point, chances: Floats | None) -> Working:
-        """The model on some columns. `chances` (p,) come with a point that was fitted."""
-        data, eta, clipping = self.data, point.eta(self.data), None
-        if data.loss.additive:
-            residuals, roots = self.pseudo_residuals(eta), np.sqrt(data.weights)
-            if chances is not None and self.needs_clipping(point):
-                residuals = residuals * roots
-                clipping = outliers.gain(residuals), outliers.count_far(residuals)
-                residuals = outliers.clipped(residuals) / roots
-            data = replace(data, y=eta + residuals, loss=loss_named("squared"))
-        d, kept = data.loss.outputs, data.unpenalized
-        whole = quadratic(data, np.append(kept, columns), eta)
-        gram, pull, shift, means, gained = _profiled(whole, len(kept) * d)
-        slopes = point.coef[columns].ravel()
-        if not data.loss.additive:
-            gram = _stiffened(gram, pull, slopes, self.null.deviance(data) - point.deviance(data))
-
-        scores = scores_of(data, eta)
-        spent = 0.0 if chances is None else float(chances.sum())
-        scale, dispersion = _scale(data, eta, scores, spent, chances is not None)
-        X = data.X[:, columns]
-        centres = data.fit_intercept * (X.T @ data.weights) / data.n
-        if d == 1 and data.has_intercept:
-            centres = whole.means[len(kept) :, 0]
-        expected = scale * whole.hessian.diagonal()[len(kept) * d :].reshape(-1, d).sum(axis=1)
-        expected = np.maximum(expected, 1e-12 * expected.max() + 1e-300)
-        uneven: Floats = np.ones(len(columns))
-        dependent = uneven
-        if chances is not None and not self.is_exact(point):
-            uneven = design_effects.uneven(X, centres, scores, expected, chances[columns])
-        if (self.ordered or self.codes is not None) and not self.is_exact(point):
-            # What doubtful columns fit may be the very noise that the rows share.
-            sure = np.ones(data.p) if chances is None else chances > 0.9
-            left = scores_of(data, replace(point, coef=point.coef * sure[:, None]).eta(data))
-            left *= np.sqrt(np.sum(scores**2) / (np.sum(left**2) + 1e-300))
-            dependent = self._design_effects(X, centres, left, expected * uneven)
-        factors = uneven * dependent
-        common = float(np.quantile(factors, 0.1))
-        gram, pull = variance.discounted(gram, pull, factors.repeat(d) / common - 1)
-
-        total = dof = 0.0
-        noise = scale * common
-        if not data.loss.likelihood:
-            misfit = data.loss.total_deviance(data.y, eta, data.weights)
-            misfit -= whole.shift @ np.atleast_1d(
-                data.loss.residual(data.y, eta, data.weights).sum(0)
-            )
-            dof = min(misfit / scale, 2 * data.n) if misfit > 0 else data.n
-            dof = max((dof - len(kept) - data.has_intercept) / common, 1)
-            total = max(misfit - gained + slopes @ (2 * pull + gram @ slopes), 0)
-            noise = (total * (1 + _RESOLVED) + 100 * smallest_deviance(data)) / dof
-        spreads = _spreads(data, X).repeat(d)
-        typical = np.median(gram.diagonal() / spreads**2)
-        typical = max(typical, 1e-10 * np.max(whole.sizes[len(kept) * d :] / spreads) ** 2)
-        units = np.sqrt(noise / typical) / spreads
-        scores = scores / np.sqrt(np.mean(scores**2) * np.median(factors) + 1e-300)
-        return Working(
-            gram=gram * np.outer(units / noise, units),
-            moments=(pull + gram @ slopes) * units / noise,
-            total=dof,
-            dof=dof,
-            guards=Guards(clipping, dispersion, uneven, dependent),
-            scores=scores,
-            units=units,
-            columns=columns,
-            around=point,
-            kept=kept,
-            shift=shift,
-            means=means,
-        )
-
-    def _design_effects(self, X: Matrix, means: Floats, scores: Floats, expected: Floats) -> Floats:
-        effects = np.ones(X.shape[1])
-        if self.ordered:
-            effects = design_effects.serial(X, means, scores)
-        if self.codes is not None:
-            effects = np.maximum(
-                effects, design_effects.grouped(X, means, scores, expected, self.codes)
-            )
-        return effects
+    def _z(self, u: Floats) -> Floats:
+        pull, noise = self.moments - self.gram @ u, 1.0
+        if self.dof:
+            noise = max(1 - float(u @ (pull + self.moments)) / self.dof, 10 * _RESOLVED)
+        sizes = np.sqrt(np.maximum(self.gram.diagonal(), 1e-6))
+        return np.asarray((pull / sizes + u * sizes) / np.sqrt(noise))
 
 
-def _spreads(data: Dataset, X: Matrix) -> Floats:
-    means = data.fit_intercept * (X.T @ data.weights) / data.n
-    variances: Floats = squared_sums(X, data.weights) / data.n - means**2
-    return np.sqrt(np.maximum(variances, 1e-300))
+def working(guards: Guards, columns: Integers, point: Point, chances: Floats | None) -> Working:
+    """The model on some columns. `chances` (p,) come with a point that was fitted."""
+    data, clipping = guards.linearized(point, chances)
+    eta, d, kept = point.eta(data), data.loss.outputs, data.unpenalized
+    whole, first = quadratic(data, np.append(kept, columns), eta), len(kept) * d
+    gram, pull, shift, means = _profiled(whole, first)
+    slopes = point.coef[columns].ravel()
+    if not data.loss.additive:
+        gram = _stiffened(gram, pull, slopes, guards.null.deviance(data) - point.deviance(data))
 
+    X, scores = data.X[:, columns], scores_of(data, eta)
+    centres, spreads = _moments(data, X)
+    if d == 1 and data.has_intercept:
+        centres = whole.means[first:, 0]
+    scale, dispersion = scale_at(data, eta, chances)
+    expected = scale * whole.hessian.diagonal()[first:].reshape(-1, d).sum(axis=1)
+    expected = np.maximum(expected, 1e-12 * expected.max() + 1e-300)
+    uneven: Floats = np.ones(len(columns))
+    if chances is not None and not guards.is_exact(point):
+        uneven = design_effects.uneven(X, centres, scores, expected, chances[columns])
+    dependent = guards.dependence(data, point, chances, X, centres, expected * uneven)
+    effects = uneven * dependent
+    common = float(effects.min())
+    gram, pull = _discounted(gram, pull, effects.repeat(d) / common - 1)
 
-def _scale(
-    data: Dataset, eta: Floats, scores: Floats, spent: float, fitted: bool
-) -> tuple[float, float]:
-    """A score's variance over its curvature, and how far that is above what the loss implies."""
-    observed = observed_scale(data, eta, scores)
+    dof, noise = 0.0, scale * common
     if not data.loss.likelihood:
-        return observed, 1.0
-    scale = common_effect(data, eta, spent)
-    if not fitted:
-        scale = max(scale, observed)
-    return scale, scale if data.loss.response == "counts" and are_counts(data) else 1.0
+        misfit = _misfit(data, eta, whole)
+        rows = min(misfit / scale, 2 * data.n) if misfit > 0 else data.n
+        dof = max((rows - len(kept) - data.has_intercept) / common, 1)
+        total = misfit - shift[d:] @ whole.pull[:first] + slopes @ (2 * pull + gram @ slopes)
+        noise = (max(float(total), 0) * (1 + _RESOLVED) + 100 * smallest_deviance(data)) / dof
+    spreads = spreads.repeat(d)
+    rounding = 1e-10 * float(np.max(whole.sizes[first:] / spreads)) ** 2
+    units = np.sqrt(noise / max(float(np.median(gram.diagonal() / spreads**2)), rounding)) / spreads
+    return Working(
+        gram=gram * np.outer(units / noise, units),
+        moments=(pull + gram @ slopes) * units / noise,
+        dof=dof,
+        allowances=Allowances(clipping, dispersion, uneven, dependent),
+        units=units,
+        columns=columns,
+        around=point,
+        kept=kept,
+        shift=shift,
+        means=means,
+    )
 
 
-def _profiled(whole: Quadratic, kept: int) -> tuple[Floats, Floats, Floats, Floats, float]:
+def _moments(data: Dataset, X: Matrix) -> tuple[Floats, Floats]:
+    """Each column's mean and standard deviation."""
+    means = data.fit_intercept * (X.T @ data.weights) / data.n
+    return means, np.sqrt(np.maximum(squared_sums(X, data.weights) / data.n - means**2, 1e-300))
+
+
+def _misfit(data: Dataset, eta: Floats, whole: Quadratic) -> float:
+    """The deviance, once the intercept has moved to its best."""
+    pull = np.atleast_1d(data.loss.residual(data.y, eta, data.weights).sum(axis=0))
+    return data.loss.total_deviance(data.y, eta, data.weights) - float(whole.shift @ pull)
+
+
+def _profiled(whole: Quadratic, kept: int) -> tuple[Floats, Floats, Floats, Floats]:
     """The model without its first parameters, which follow the others as the intercept does."""
     sizes, hessian = whole.sizes[:kept], whole.hessian
     inverse = np.zeros((0, 0))
@@ -242,7 +139,6 @@ def _profiled(whole: Quadratic, kept: int) -> tuple[Floats, Floats, Floats, Floa
         whole.pull[kept:] - means @ whole.pull[:kept],
         np.append(whole.shift - shift @ whole.means[:kept], shift),
         np.hstack([whole.means[kept:] - means @ whole.means[:kept], means]),
-        float(shift @ whole.pull[:kept]),
     )
 
 
@@ -256,3 +152,20 @@ def _stiffened(gram: Floats, pull: Floats, slopes: Floats, drop: float) -> Float
         return gram
     lacking = max(float(drop - 2 * pull @ slopes - square), 0)
     return np.asarray(gram + lacking * np.outer(image, image) / square**2)
+
+
+def _discounted(gram: Floats, pull: Floats, excess: Floats) -> tuple[Floats, Floats]:
+    """The model in which each score has `1 + excess` times its variance.
+
+    The noise is given a random part along each such column, and that part is integrated out.
+    Columns that are alike pass their parts on to each other, so they share them.
+    """
+    noisy = np.flatnonzero((excess > 0.05) & (gram.diagonal() > 0))
+    if not len(noisy):
+        return gram, pull
+    block, excess = gram[np.ix_(noisy, noisy)], excess[noisy]
+    sizes = block.diagonal()
+    overlap = (block**2 / np.outer(sizes, sizes) * np.minimum(excess / excess[:, None], 1)).sum(1)
+    factor = linalg.cholesky(block + np.diag(sizes * overlap / excess), lower=True)
+    parts = linalg.solve_triangular(factor, np.column_stack([gram[noisy], pull[noisy]]), lower=True)
+    return gram - parts[:, :-1].T @ parts[:, :-1], pull - parts[:, :-1].T @ parts[:, -1]

@@ -1,0 +1,111 @@
+"""What the residuals of a fit say about the noise: its tails, its evenness, its dependence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bolasso.base.loss import loss_named
+from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.dataset import Dataset
+from bolasso.fitting import design_effects
+from bolasso.fitting.refit import smallest_deviance
+from bolasso.fitting.worth import are_counts, common_effect, observed_scale, scores_of
+from bolasso.inference import outliers
+from bolasso.inference.point import Point
+
+
+@dataclass(frozen=True, eq=False)
+class Allowances:
+    """What had to be allowed for."""
+
+    #: If residuals were clipped, what that gained and how many rows lie far out.
+    clipping: tuple[float, int] | None
+    #: How much more counts vary than their likelihood says. 1 unless beyond chance.
+    dispersion: float
+    #: For each column, the factors on its variance from uneven noise and from dependent rows.
+    uneven: Floats
+    dependent: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Guards:
+    """In its methods, `chances` (p,) are the probabilities behind a point, or None for the null."""
+
+    data: Dataset
+    #: The fit on the unpenalized columns alone.
+    null: Point
+    ordered: bool
+    #: A code from 0 for each row's group.
+    codes: Integers | None
+
+    def is_exact(self, point: Point) -> bool:
+        """Whether the residuals are too small to have a shape of their own."""
+        data = self.data
+        if data.loss.likelihood:
+            return False
+        return point.deviance(data) <= 1e-8 * self.null.deviance(data) + smallest_deviance(data)
+
+    def needs_clipping(self, point: Point) -> bool:
+        if not self.data.loss.additive or self.is_exact(point):
+            return False
+        return outliers.need_clipping(self.data, self._pseudo_residuals(point.eta(self.data)))
+
+    def linearized(
+        self, point: Point, chances: Floats | None
+    ) -> tuple[Dataset, tuple[float, int] | None]:
+        """The data, with an additive loss turned into least squares; and any clipping."""
+        data, clipping = self.data, None
+        if not data.loss.additive:
+            return data, None
+        eta, roots = point.eta(data), np.sqrt(data.weights)
+        residuals = self._pseudo_residuals(eta)
+        if chances is not None and self.needs_clipping(point):
+            clipping = outliers.gain(residuals * roots), outliers.count_far(residuals * roots)
+            residuals = outliers.clipped(residuals * roots) / roots
+        return replace(data, y=eta + residuals, loss=loss_named("squared")), clipping
+
+    def _pseudo_residuals(self, eta: Floats) -> Floats:
+        """Least squares on these is a step of Fisher scoring."""
+        data, ones = self.data, np.ones((self.data.n, 1))
+        pulls = data.loss.residual(data.y, eta, ones[:, 0])
+        curvature = float(data.loss.information(data.y, eta, data.weights, ones)[0, 0]) / data.n
+        # Far from a fit there may be next to no curvature, and the secant stands in.
+        secant = (data.weights @ pulls**2) / (data.weights @ (pulls * (data.y - eta)) + 1e-300)
+        return np.asarray(pulls / max(curvature, float(secant) / 2, 1e-300))
+
+    def dependence(
+        self,
+        data: Dataset,
+        point: Point,
+        chances: Floats | None,
+        X: Matrix,
+        means: Floats,
+        expected: Floats,
+    ) -> Floats:
+        """The design effects of columns X, whose scores would have the `expected` variances."""
+        effects: Floats = np.ones(X.shape[1])
+        if not (self.ordered or self.codes is not None) or self.is_exact(point):
+            return effects
+        # What doubtful columns fit may be the very noise that the rows share, so it is put back.
+        sure = point if chances is None else point.only(chances > 0.9)
+        fitted, scores = (scores_of(data, each.eta(data)) for each in (point, sure))
+        growth = float((np.sum(scores**2) + 1e-300) / (np.sum(fitted**2) + 1e-300))
+        if self.ordered:
+            effects = design_effects.serial(X, means, scores)
+        if self.codes is not None:
+            grouped = design_effects.grouped(X, means, scores, expected * growth, self.codes)
+            effects = np.maximum(effects, grouped)
+        return 1 + (effects - 1) * max(growth, 1)
+
+
+def scale_at(data: Dataset, eta: Floats, chances: Floats | None) -> tuple[float, float]:
+    """A score's variance over its curvature, and the overdispersion of counts."""
+    observed = observed_scale(data, eta, scores_of(data, eta))
+    if not data.loss.likelihood:
+        return observed, 1.0
+    if chances is None:
+        return max(common_effect(data, eta, 0), observed), 1.0
+    scale = common_effect(data, eta, float(chances.sum()))
+    return scale, scale if data.loss.response == "counts" and are_counts(data) else 1.0
