@@ -76,7 +76,7 @@ class Models:
         totals, gains = draws.sum(axis=0), draws[~covered].sum(axis=0)
         while len(others) and (share := covered.mean()) < enough:
             useful = gains * (gains * share >= 2 * (totals - gains) * (1 - share))
-            if useful[best := int(np.argmax(useful))] < _GAIN * len(covered):
+            if useful[best := int(np.argmax(useful))] < _GAIN * len(draws):
                 break
             members = np.append(members, others[best])
             gains = gains - draws[draws[:, best] & ~covered].sum(axis=0)
