@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 from bolasso.command.terminal import remark, say, say_prose, say_table
 from bolasso.core.messages import Note
 from bolasso.errors import listing
-from bolasso.results import effects, wording
-from bolasso.results.summary import by_source, is_resampled
+from bolasso.results import findings, sheets, wording
 from bolasso.workflow.result import Result
 
 if TYPE_CHECKING:
@@ -21,34 +20,12 @@ def show_result(result: Result, label: str = "") -> None:
     say_prose(wording.task(result))
     say()
     if result.refit.k:
-        _show_variables(result)
+        header, *rows = sheets.selected(result).lines()
+        say_table(header, rows)
         say()
-    say_prose(wording.decision(result))
-    for topic, names in wording.comparisons(result).items():
-        say_prose(f"{topic}: {names}")
+    for line in findings.passages(result):
+        say_prose(line)
     say()
-
-
-def _show_variables(result: Result) -> None:
-    headings, _, levels = zip(*effects.shown(result), strict=True)
-    rows = [["variable", "frequency", *headings]]
-    for group in by_source(result, result.refit.support):
-        heading = wording.group_heading(group)
-        shares = ["kept" if v.kept else wording.share(v.frequency) for v in group.variables]
-        rows += [[heading, shares[0] * group.whole, *[""] * len(headings)]] * bool(heading)
-        rows += (
-            [
-                "  " * bool(heading) + each.name,
-                "" if group.whole else share,
-                *map(wording.number, each.effects),
-            ]
-            for each, share in zip(group.variables, shares, strict=True)
-        )
-    if result.data.has_intercept:
-        rows.append(["(intercept)", "", *("" if b is None else wording.number(b) for b in levels)])
-    if not is_resampled(result):
-        rows = [[name, *numbers] for name, _, *numbers in rows]
-    say_table(rows[0], rows[1:])
 
 
 def show_notes(notes: Iterable[Note]) -> None:

@@ -164,6 +164,18 @@ _METHOD = (
         metavar="SHARE",
         help="Below 1, the elastic net. Default: 1.",
     ),
+    click.option(
+        "--validate",
+        is_flag=True,
+        default=None,
+        help="Score the selection on held-out rows, by redoing it in each of 5 folds.",
+    ),
+    click.option(
+        "--p-values",
+        is_flag=True,
+        default=None,
+        help="Add family-wise p-values and 95% intervals, by repeated sample splitting.",
+    ),
     click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Default: 0."),
 )
 

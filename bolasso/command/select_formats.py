@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import isfinite
 from typing import Any
 
 from bolasso.command.terms import in_flags
-from bolasso.core.arrays import Integers
 from bolasso.core.messages import Note, worded
 from bolasso.files import as_text
+from bolasso.fitting.scores import Scorer
+from bolasso.inference.evidence import Discovery
 from bolasso.plugins.specs import describe
-from bolasso.results import effects
-from bolasso.results.summary import near_misses, units
+from bolasso.results import effects, findings, summary
 from bolasso.workflow.result import Result
 
 
 def as_json(result: Result, notes: Sequence[Note]) -> str:
     labels, selected = result.labels, result.refit.support
+    (added, doubted), reasons = summary.fdr_changes(result), findings.reasons(result)
     answer = {
         "selected": result.selected,
         "selected_columns": list(dict.fromkeys(labels.sources[j] for j in selected)),
@@ -33,7 +34,15 @@ def as_json(result: Result, notes: Sequence[Note]) -> str:
         "seed": result.seed,
         "intercept": result.intercept,
         "variables": _variables(result, selected),
-        "near_misses": _variables(result, near_misses(result)),
+        "fit": _fit(result),
+        "fdr": result.fdr,
+        "signals": [_signal(result, each) for each in summary.discoveries(result)],
+        "fdr_would_add": [_signal(result, each) for each in added],
+        "fdr_would_drop": [result.names[j] for j in doubted],
+        "near_misses": [
+            each | {"reason": reason}
+            for each, reason in zip(_variables(result, reasons), reasons.values(), strict=True)
+        ],
         "intersection": result.intersection,
         "lasso": result.lasso,
         "facts": result.choice.proposal.facts,
@@ -56,7 +65,7 @@ def _of_the_model(result: Result) -> dict[str, Any]:
     if (concordance := effects.concordance(result)) is not None:
         more |= {"n_events": data.loss.sample_size(data.y), "concordance": concordance}
     if data.feature_groups is not None:
-        more["selected_groups"] = [each.name for each in units(result, result.refit.support)]
+        more["selected_groups"] = summary.unit_names(result, result.refit.support)
     if result.row_weights is not None and places is not None:
         more["downweighted"] = [
             {"row": places.rows[row], "line": places.lines[row], "weight": weight}
@@ -65,9 +74,9 @@ def _of_the_model(result: Result) -> dict[str, Any]:
     return more
 
 
-def _variables(result: Result, columns: Integers) -> list[dict[str, Any]]:
+def _variables(result: Result, columns: Iterable[int]) -> list[dict[str, Any]]:
     frequency, coef, ratios = result.frequency, result.coef.T, effects.ratios(result)
-    more: dict[str, Any] = {}
+    more, near = summary.assessments(result), summary.stand_ins(result)
     if ratios is not None:
         more[result.data.loss.ratio.replace(" ", "_")] = ratios.T
     if result.data.feature_groups is not None:
@@ -78,10 +87,26 @@ def _variables(result: Result, columns: Integers) -> list[dict[str, Any]]:
             "column": result.labels.sources[j],
             "frequency": frequency[j],
             "coefficient": coef[j],
+            "probability": None,
             **{key: values[j] for key, values in more.items()},
+            "stand_ins": [result.names[i] for i in near[j].columns] if j in near else [],
         }
         for j in columns
     ]
+
+
+def _fit(result: Result) -> dict[str, Any]:
+    found, inside = result.validation, findings.in_sample(result)
+    fit = {"metric": Scorer.of(result.data).name, "score": inside, "in_sample": inside}
+    if found is None:
+        return fit | {"validated": False}
+    keys = "score", "lasso_score", "empty_score", "fold_scores"
+    return fit | {"validated": True} | {key: getattr(found, key) for key in keys}
+
+
+def _signal(result: Result, found: Discovery) -> dict[str, Any]:
+    names = [result.names[j] for j in found.columns]
+    return {"variables": names, "probability": found.probability}
 
 
 def _finite(value: Any) -> Any:
@@ -95,6 +120,6 @@ def _finite(value: Any) -> Any:
 
 def as_csv(result: Result) -> str:
     table = result.table()
-    for key in table.columns.intersection(["variable", "column", "group"]):
+    for key in table.columns.intersection(["variable", "column", "group", "stand_ins"]):
         table[key] = table[key].map(as_text)
     return table.to_csv(index=False, lineterminator="\n")

@@ -58,7 +58,9 @@ def run_selection(
 
 def _settings(given: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Note, ...]]:
     """The method's settings, and a note on each that follows from another flag."""
-    settings = {key: given[key] for key in ("loss", *DEFAULTS) if key in given}
+    settings = {
+        key: given[key] for key in ("loss", "validate", "p_values", *DEFAULTS) if key in given
+    }
     if "threshold" in given:
         if "rule" in settings:
             raise InputError("--threshold is a rule of its own. Give it or --rule, not both.")

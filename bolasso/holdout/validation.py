@@ -71,6 +71,7 @@ class Validation:
     observed: Floats
     predictions: Floats
     scheme: str
+    classes: tuple[str, ...] | None = None
     notes: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:

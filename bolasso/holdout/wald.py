@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from bolasso.core.arrays import Floats, Integers
+from bolasso.core.arrays import Floats, Integers, Matrix
 from bolasso.core.dataset import Dataset
 from bolasso.core.grouping import membership
 from bolasso.fitting.quadratic import Quadratic, quadratic
@@ -83,7 +83,7 @@ def _score_sums(data: Dataset, model: Quadratic, residual: Floats, units: Intege
     if not data.loss.has_intercept:  # the loss ignores the columns' means, and so must this
         means = np.reshape(data.X.T @ data.weights / data.n, (-1, 1))
     codes = np.unique(units, return_inverse=True)[1]
-    parts = [pulls, *(data.X * pull[:, None] for pull in pulls.T)]
+    parts: list[Matrix] = [pulls, *(data.X * pull[:, None] for pull in pulls.T)]
     if codes.max() + 1 < data.n:
         parts = [membership(codes).T @ part for part in parts]
     levels, *sums = (part.toarray() if sparse.issparse(part) else part for part in parts)

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from bolasso.plots.consistency import plot_consistency as plot_consistency
     from bolasso.plots.criterion import plot_criterion as plot_criterion
     from bolasso.plots.frequencies import plot_frequencies as plot_frequencies
+    from bolasso.plots.predictions import plot_predictions as plot_predictions
+    from bolasso.plots.probabilities import plot_probabilities as plot_probabilities
     from bolasso.plots.survival import plot_survival as plot_survival
 
 __all__ = [
@@ -19,6 +21,8 @@ __all__ = [
     "plot_consistency",
     "plot_criterion",
     "plot_frequencies",
+    "plot_predictions",
+    "plot_probabilities",
     "plot_survival",
 ]
 

@@ -18,7 +18,7 @@ from bolasso.errors import InputError
 from bolasso.plugins.component import Component
 from bolasso.plugins.registry import installed
 from bolasso.results.answer import Answer
-from bolasso.results.summary import is_resampled
+from bolasso.results.summary import evidence_of, is_resampled
 from bolasso.results.wording import counted, decision, name_of, number
 
 
@@ -29,9 +29,26 @@ def methods_paragraph(result: Answer, versions: Mapping[str, str]) -> str:
         *_components(result),
         decision(result),
         "Coefficients come from a refit on the selected variables, without a penalty.",
+        *_assessments(result),
         f"The seed was {result.seed}. Software: {software}.",
     ]
     return " ".join(sentences)
+
+
+def _assessments(result: Answer) -> Iterator[str]:
+    if evidence_of(result) is not None:
+        yield (
+            "Probabilities are posterior inclusion probabilities, from a Bayesian model over the "
+            "subsets of a shortlist that the replicates proposed."
+        )
+    if result.validation is not None:
+        yield f"The fit was {result.validation.summary()}"
+    if result.inference is not None:
+        yield (
+            f"Family-wise p-values and simultaneous {result.inference.level:.0%} intervals come "
+            f"from {result.inference.splits} splits of the rows into halves, of which one screened "
+            "and the other tested (Meinshausen, Meier and Buehlmann 2009)."
+        )
 
 
 def _method(result: Answer) -> str:

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from bolasso.core.messages import Message, Setting, in_python, worded
 from bolasso.errors import printable
 from bolasso.report.methods import methods_paragraph
-from bolasso.results import effects, summary, wording
+from bolasso.results import effects, findings, sheets, summary, wording
 from bolasso.results.answer import Answer
 
 
@@ -56,5 +56,7 @@ def _templates(word: Callable[[Setting], str] = in_python) -> Environment:
         lstrip_blocks=True,
         finalize=shown,
     )
-    environment.globals.update(effects=effects, summary=summary, wording=wording)
+    environment.globals.update(
+        effects=effects, findings=findings, sheets=sheets, summary=summary, wording=wording
+    )
     return environment

@@ -20,6 +20,8 @@ from bolasso.plots.coefficients import plot_coefficients, row_names
 from bolasso.plots.consistency import draw_consistency, rivals, undiagnosed
 from bolasso.plots.criterion import plot_criterion
 from bolasso.plots.frequencies import plot_frequencies
+from bolasso.plots.predictions import plot_predictions
+from bolasso.plots.probabilities import likeliest, plot_probabilities
 from bolasso.plots.survival import plot_survival
 from bolasso.results import wording
 from bolasso.results.answer import Answer
@@ -27,6 +29,12 @@ from bolasso.results.summary import is_resampled
 from bolasso.results.survival import risk_groups
 
 _METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_READING = {
+    "numbers": "Perfect predictions would lie on the dashed line.",
+    "counts": "Perfect predictions would lie on the dashed line.",
+    "classes": "The further a curve bends toward the top left, the better its class is told apart.",
+    "times": "Events should come sooner where the risk is higher.",
+}
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,8 @@ class Picture:
 
 
 def pictures(result: Answer) -> list[Picture]:
-    kinds = [_survival] if result.data.loss.response == "times" else []
+    kinds = [_probabilities, *[_predictions] * (result.validation is not None)]
+    kinds += [_survival] if result.data.loss.response == "times" else []
     kinds += [_frequencies, _coefficients, _criterion]
     kinds += [] if out_of_scope(result) else [_consistency]
     return [each(result) for each in kinds]
@@ -59,6 +68,27 @@ def _survival(result: Answer) -> Picture:
         )
     image = _image(lambda ax: plot_survival(result, ax), canvas.HEIGHT)
     return Picture("Survival by risk group", text, image)
+
+
+def _probabilities(result: Answer) -> Picture:
+    title, rows = "How sure each finding is", len(likeliest(result))
+    if rows == 0:
+        return Picture(title, "No variable has a probability to show.")
+    text = (
+        "The probability that a variable belongs in the model, given all the others. Variables "
+        "that can stand in for each other share theirs."
+    )
+    image = _image(lambda ax: plot_probabilities(result, ax), canvas.height_for(rows))
+    return Picture(title, text, image)
+
+
+def _predictions(result: Answer) -> Picture:
+    text = (
+        "Each row is predicted by a model that was selected and fitted without it. "
+        + _READING[result.data.loss.response]
+    )
+    image = _image(lambda ax: plot_predictions(result, ax), canvas.HEIGHT)
+    return Picture("Held-out predictions", text, image)
 
 
 def _frequencies(result: Answer) -> Picture:

@@ -16,6 +16,8 @@ from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.engine.solves import Selection
 from bolasso.errors import InputError, SelectionWarning
+from bolasso.holdout.p_values import Inference
+from bolasso.holdout.validation import Validation
 from bolasso.inference.averaging import averaged_fit
 from bolasso.inference.evidence import Evidence, Weighed
 from bolasso.inference.signals import DEFAULT_FDR, Signal
@@ -56,6 +58,9 @@ class Answer(Selection, _Labelled):
     """What plots, reports and checks read. The public `Result` adds what needs those layers."""
 
     notes: tuple[Note, ...] = ()
+    #: What held-out rows say, if that was asked for.
+    validation: Validation | None = None
+    inference: Inference | None = None
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -21,6 +21,8 @@ from bolasso.engine.choice import Choice
 from bolasso.errors import InputError
 from bolasso.files import check_format, read_archive, write_archive
 from bolasso.fitting.refit import Refit
+from bolasso.holdout.p_values import Inference
+from bolasso.holdout.validation import Validation
 from bolasso.inference.evidence import Evidence, Weighed
 from bolasso.plugins.specs import resolve
 from bolasso.results.answer import Answer, Labels
@@ -48,6 +50,7 @@ _VALUES = {
     "refit": ("intercept", "deviance", "separated"),
     "result": ("settings", "seed", "is_lasso"),
 }
+_HELD_OUT: dict[str, Any] = {"validation": Validation, "inference": Inference}
 _SPARSE = {"csc": sparse.csc_array, "csr": sparse.csr_array}
 
 
@@ -98,6 +101,11 @@ def _parts(result: Answer) -> tuple[dict[str, Any], dict[str, Any]]:
     if isinstance(proposal := result.choice.proposal, Weighed):
         header["evidence"], weighed = proposal.evidence.plain()
         arrays |= {f"evidence.{key}": value for key, value in weighed.items()}
+    for part in _HELD_OUT:
+        if (found := getattr(result, part)) is not None:
+            header[part] = vars(found) | {"notes": [note.plain() for note in found.notes]}
+            for key in [key for key, value in vars(found).items() if isinstance(value, np.ndarray)]:
+                arrays[f"{part}.{key}"] = header[part].pop(key)
     return header, arrays
 
 
@@ -156,7 +164,15 @@ def _assembled(
         choice=Choice(**fields("choice", proposal=proposal)),
         refit=Refit(**fields("refit", intercept=np.array(level) if np.ndim(level) else level)),
         notes=tuple(map(Note.of, header["notes"])),
+        **{part: _held_out(part, header, arrays) for part in _HELD_OUT if part in header},
     )
+
+
+def _held_out(part: str, header: dict[str, Any], arrays: dict[str, Any]) -> Any:
+    keys = (key for key in arrays if key.startswith(f"{part}."))
+    stored = {key.removeprefix(f"{part}."): _restored(key, arrays) for key in keys}
+    notes = tuple(map(Note.of, header[part]["notes"]))
+    return _HELD_OUT[part](**_tuples(header[part]) | stored | {"notes": notes})
 
 
 def _tuples(values: dict[str, Any]) -> dict[str, Any]:

@@ -2,43 +2,22 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.messages import Note
-from bolasso.errors import InputError
+from bolasso.errors import InputError, SettingError
+from bolasso.inference.evidence import Discovery, Evidence
+from bolasso.inference.signals import DEFAULT_FDR
 from bolasso.results import effects
 from bolasso.results.answer import Answer
 
-#: A variable that was left out is a near miss from this frequency on.
+#: A variable that was left out is a near miss from this frequency, or probability, on.
 NEAR = 0.25
-
-
-@dataclass(frozen=True)
-class Variable:
-    name: str
-    frequency: float
-    #: Its numbers in the columns of `effects.shown`.
-    effects: tuple[float, ...]
-    #: Whether every model holds it, because it is not penalized.
-    kept: bool
-
-
-@dataclass(frozen=True)
-class Group:
-    """Some of the variables that one column of the table gave, or that form a group."""
-
-    source: str
-    #: How many variables that column gave in all.
-    size: int
-    variables: tuple[Variable, ...]
-    #: Whether they are selected as one, and so have one frequency.
-    whole: bool = False
 
 
 def is_resampled(result: Answer) -> bool:
@@ -46,38 +25,60 @@ def is_resampled(result: Answer) -> bool:
     return result.record.n_replicates > 1
 
 
+def is_voted(result: Answer) -> bool:
+    """Whether the frequencies decided the selection."""
+    return is_resampled(result) and result.fdr is None
+
+
+def evidence_of(result: Answer) -> Evidence | None:
+    """The probabilities, unless these data allow none."""
+    try:
+        return result.evidence
+    except SettingError:
+        return None
+
+
 def all_notes(result: Answer) -> tuple[Note, ...]:
-    return (*result.labels.notes, *result.notes)
+    """Those on the table, the selection, the probabilities and the held-out rows."""
+    parts = result.labels, result, evidence_of(result), result.validation, result.inference
+    return tuple(dict.fromkeys(note for part in parts if part is not None for note in part.notes))
 
 
-def variables(result: Answer, columns: Integers) -> list[Variable]:
-    frequency, kept = result.frequency, result.data.penalty_factor == 0
-    numbers = np.column_stack([values[columns] for _, values, _ in effects.shown(result)]).tolist()
-    return [
-        Variable(result.names[j], float(frequency[j]), tuple(own), bool(kept[j]))
-        for j, own in zip(columns, numbers, strict=True)
-    ]
+def unit_names(result: Answer, columns: Iterable[int]) -> list[str]:
+    """The names of these variables, with each group of columns once and under its own name."""
+    names = effects.group_names(result)
+    return list(dict.fromkeys(names[j] for j in columns))
 
 
-def units(result: Answer, columns: Integers) -> list[Variable]:
-    """The same, with each group once and under its own name."""
-    columns, names = effects.one_of_each(result, columns), effects.group_names(result)
-    found = zip(columns, variables(result, columns), strict=True)
-    return [replace(variable, name=names[j]) for j, variable in found]
+def stand_ins(result: Answer) -> dict[int, Discovery]:
+    """For each selected variable that has any, the others that could belong in its place."""
+    if (evidence := evidence_of(result)) is None:
+        return {}
+    sets = {j: each for each in discoveries(result) for j in each.columns}
+    found, codes = {}, result.data.feature_groups
+    for j in effects.one_of_each(result, result.refit.support).tolist():
+        around = sets.get(j) or evidence.around(j)
+        others = [i for i in around.columns if (i != j if codes is None else codes[i] != codes[j])]
+        if others and result.data.penalty_factor[j] > 0:
+            found[j] = around._replace(selected=np.array([j]), columns=tuple(others))
+    return found
 
 
-def by_source(result: Answer, columns: Integers) -> list[Group]:
-    """The variables by their group if they have one, and else by their column."""
-    codes, members = result.data.feature_groups, dict[tuple[str, bool], list[Variable]]()
-    keys = [(source, False) for source in result.labels.sources]
-    if codes is not None:
-        names = effects.group_names(result)
-        for j in np.flatnonzero(np.bincount(codes)[codes] > 1):
-            keys[j] = names[j], True
-    for column, variable in zip(columns, variables(result, columns), strict=True):
-        members.setdefault(keys[column], []).append(variable)
-    sizes = Counter(keys)
-    return [Group(key[0], sizes[key], tuple(found), key[1]) for key, found in members.items()]
+def discoveries(result: Answer) -> list[Discovery]:
+    """Those at the selection's own false discovery rate, or else at the usual one."""
+    evidence = evidence_of(result)
+    return [] if evidence is None else evidence.discoveries(result.fdr or DEFAULT_FDR)
+
+
+def fdr_changes(result: Answer) -> tuple[list[Discovery], Integers]:
+    """The discoveries that the selection lacks, and its variables that are in none."""
+    if evidence_of(result) is None:
+        return [], np.empty(0, dtype=int)
+    found, support = discoveries(result), result.support
+    doubted = support & (result.data.penalty_factor > 0)
+    doubted[[j for each in found for j in each.columns]] = False
+    added = [each for each in found if not support[list(each.columns)].any()]
+    return added, effects.one_of_each(result, np.flatnonzero(doubted))
 
 
 def side_by_side(results: Mapping[str, Answer]) -> list[tuple[str, list[bool]]]:
@@ -87,10 +88,13 @@ def side_by_side(results: Mapping[str, Answer]) -> list[tuple[str, list[bool]]]:
     return [(names[j], supports[:, j].tolist()) for j in np.flatnonzero(supports.any(axis=0))]
 
 
-def ranking(result: Answer) -> Integers:
-    """The selected variables, and then all others that a replicate selects, by frequency."""
-    standing = np.nan_to_num(result.frequency) + 2 * result.support
-    return np.argsort(-standing, kind="stable")[: np.count_nonzero(standing)]
+def others(result: Answer) -> Integers:
+    """The variables that were left out but have votes or some probability, the likeliest first."""
+    frequency = np.nan_to_num(result.frequency) * is_voted(result)
+    evidence = evidence_of(result)
+    chances = 0 * frequency if evidence is None else evidence.probability.round(2)
+    order = np.lexsort((-frequency, -chances))
+    return effects.one_of_each(result, order[(~result.support & (frequency + chances > 0))[order]])
 
 
 def replicate_coefficients(result: Answer, columns: Integers, by_class: bool = False) -> Floats:
@@ -109,8 +113,9 @@ def replicate_coefficients(result: Answer, columns: Integers, by_class: bool = F
 
 
 def near_misses(result: Answer, limit: int = 5) -> Integers:
-    """The most frequent variables that were not selected, and of a group only the first."""
-    frequency = np.where(result.support, 0, np.nan_to_num(result.frequency))
+    """The most frequent variables that were not selected or, at an `fdr`, the likeliest."""
+    standing = result.frequency if result.fdr is None else result.evidence.probability
+    frequency = np.where(result.support, 0, np.nan_to_num(standing))
     order = effects.one_of_each(result, np.argsort(-frequency, kind="stable"))[:limit]
     return order[frequency[order] >= NEAR]
 
@@ -139,5 +144,26 @@ def variable_table(result: Answer, quantiles: Sequence[float]) -> pd.DataFrame:
             **{f"lasso_q{100 * q:g}": row for q, row in zip(quantiles, spread, strict=True)},
             **effects.tabulated(result),
             **({"group": effects.group_names(result)} if grouped else {}),
+            **assessments(result),
         }
     )
+
+
+def assessments(result: Answer) -> dict[str, Any]:
+    """What is known of each variable beside the vote, as columns of a table."""
+    found: dict[str, Any] = {}
+    if (evidence := evidence_of(result)) is not None:
+        numbers, near = np.zeros(len(result.names), dtype=int), stand_ins(result)
+        for number, each in enumerate(discoveries(result), 1):
+            numbers[list(each.columns)] = number
+        named = [""] * len(numbers)
+        for j, each in near.items():
+            named[j] = "; ".join(result.names[i] for i in each.columns)
+        found |= {"probability": evidence.probability, "signal": numbers, "stand_ins": named}
+    if result.validation is not None:
+        found["reselected"] = result.validation.reselected
+    if result.inference is not None:
+        tested = result.inference.table(result.names, result.labels.classes)
+        shown = (key for key in tested.columns if key.startswith(("p_value", "lower", "upper")))
+        found |= {key: tested[key].to_numpy() for key in shown}
+    return found

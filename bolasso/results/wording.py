@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from bolasso.errors import listing
-from bolasso.results import effects
+from bolasso.results import effects, summary
 from bolasso.results.answer import Answer
-from bolasso.results.summary import Group, is_resampled, near_misses, units
+from bolasso.results.summary import is_resampled
 
 _LISTED = 12
 
@@ -28,9 +28,30 @@ def share(frequency: float) -> str:
     return "<0.01" if 0 < frequency < 0.005 else f"{frequency:.2f}"
 
 
-def number(value: float) -> str:
-    """Four digits, and whole numbers in full up to a billion."""
-    return f"{value:.0f}" if 1e3 <= abs(value) < 1e9 else f"{value + 0.0:.4g}"
+def chance(probability: float) -> str:
+    """Two decimals, and never certainty."""
+    return (
+        ">0.99" if probability > 0.99 else "<0.01" if probability < 0.01 else f"{probability:.2f}"
+    )
+
+
+def p_value(value: float) -> str:
+    return "<0.0001" if value < 1e-4 else f"{value:.2g}"
+
+
+def interval(lower: float, upper: float) -> str:
+    if np.isinf(lower):
+        return "unbounded" if np.isinf(upper) else f"below {number(upper, 3)}"
+    return (
+        f"above {number(lower, 3)}"
+        if np.isinf(upper)
+        else f"{number(lower, 3)} to {number(upper, 3)}"
+    )
+
+
+def number(value: float, digits: int = 4) -> str:
+    """So many digits, and whole numbers in full up to a billion."""
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
 
 
 def name_of(setting: Any) -> str:
@@ -40,7 +61,8 @@ def name_of(setting: Any) -> str:
 
 def headline(result: Answer) -> str:
     offered = counted(len(result.names), "variable")
-    return f"{result.refit.k:,} of {offered} selected for {result.labels.target}"
+    rate = "" if result.fdr is None else f", at a false discovery rate of {result.fdr:g}"
+    return f"{result.refit.k:,} of {offered} selected for {result.labels.target}{rate}"
 
 
 def task(result: Answer) -> str:
@@ -83,10 +105,9 @@ def _kind(result: Answer) -> str:
             f"Classification on {rows}, as {target} has two values: the model is for the log odds "
             f'of "{classes[1]}" against "{classes[0]}".'
         )
-    if (fit := effects.concordance(result)) is not None:
+    if loss.response == "times":
         events = counted(loss.sample_size(result.data.y), "event")
-        score = "" if isnan(fit) else f" Its concordance on these rows is {fit:.3f}."
-        return f"Cox regression on {rows} with {events}: the model is for the log hazard.{score}"
+        return f"Cox regression on {rows} with {events}: the model is for the log hazard."
     return {
         "poisson": f"Poisson regression on {rows}: the model is for the log of the mean of "
         f"{target}.",
@@ -98,6 +119,12 @@ def _kind(result: Answer) -> str:
 def decision(result: Answer) -> str:
     """Which alpha and threshold won, and what chose them."""
     proposal, criterion = result.choice.proposal, result.settings["alpha"]
+    if result.fdr is not None:
+        return (
+            f"Of {counted(len(summary.discoveries(result)), 'finding')}, "
+            f"{proposal.facts['expected_false']:.2f} are expected to be false. That rests on a "
+            f"model, with a shortlist from {counted(result.record.n_replicates, 'replicate')}."
+        )
     if result.choice.alpha_index is None:
         return f"By the criterion {name_of(criterion)}, no candidate beat the empty model."
     alpha, vote = f"alpha {number(result.alpha)}", _vote(result)
@@ -130,17 +157,12 @@ def _facts(result: Answer) -> str:
 
 
 def comparisons(result: Answer) -> dict[str, str]:
-    """What came close, and what the paper's rule and the plain Lasso hold at the same alpha."""
-    if not is_resampled(result) or result.choice.alpha_index is None:
+    """What the paper's rule and the plain Lasso hold at the same alpha."""
+    if not summary.is_voted(result) or result.choice.alpha_index is None:
         return {}
-    misses, names = units(result, near_misses(result)), effects.group_names(result)
-    group_of = dict(zip(result.names, names, strict=True))
-    intersection, lasso, selected = (
-        list(dict.fromkeys(group_of[name] for name in each))
-        for each in (result.intersection, result.lasso, result.selected)
-    )
+    masks = result.frequency == 1, result.lasso_supports[result.choice.alpha_index], result.support
+    intersection, lasso, selected = (summary.unit_names(result, np.flatnonzero(m)) for m in masks)
     return {
-        "Near misses": ", ".join(f"{m.name} ({share(m.frequency)})" for m in misses) or "none",
         "Strict intersection at this alpha": _compared(intersection, selected),
         "Plain Lasso at this alpha": _compared(lasso, selected),
     }
@@ -157,32 +179,6 @@ def _compared(names: list[str], selected: list[str]) -> str:
     }
     parts = [f"; {word} {listing(some, _LISTED)}" for word, some in changes.items() if some]
     return f"{counted(len(names), 'variable')}: those selected{''.join(parts)}"
-
-
-def printed(result: Answer) -> str:
-    threshold = "" if result.threshold is None else f" and threshold {result.threshold:g}"
-    frequency, (first, *more) = result.frequency, effects.shown(result)
-    numbers = [first if result.coef.ndim > 1 else ("coef", *first[1:]), *more]
-    width = max(map(len, result.selected), default=0)
-    lines = [
-        f"{result.refit.k} of {len(result.names)} variables selected at alpha {result.alpha:.4g}"
-        f"{threshold}, from {result.record.n_replicates} replicates",
-        *(
-            f"  {result.names[j]:<{width}}  frequency {frequency[j]:.2f}"
-            + "".join(f"  {heading} {values[j]:.4g}" for heading, values, _ in numbers)
-            for j in result.choice.columns
-        ),
-        f"Strict intersection: {', '.join(result.intersection) or 'empty'}",
-        *(f"Note: {note}" for note in (*result.labels.notes, *result.notes)),
-    ]
-    return "\n".join(lines)
-
-
-def group_heading(group: Group) -> str:
-    """The line above a column's indicators. A column that gave one variable needs none."""
-    if group.whole:
-        return f"{group.source} (as a whole)"
-    return f"{group.source} ({len(group.variables)} of {group.size:,})" if group.size > 1 else ""
 
 
 def unscored(result: Answer) -> str:

@@ -11,8 +11,11 @@ import numpy as np
 
 from bolasso.base.loss import loss_named
 from bolasso.engine.solves import Solves, dataset_for
-from bolasso.holdout.validation import Fold, Validation, validation_of
+from bolasso.holdout.halves import Splitter
+from bolasso.holdout.p_values import inference_of
+from bolasso.holdout.validation import Fold, Validation, cut_folds, validation_of
 from bolasso.results.answer import Labels
+from bolasso.workflow.refolding import encoded_anew
 from bolasso.workflow.response import loss_for, response_of
 from bolasso.workflow.result import Result, result_of
 from bolasso.workflow.settings import method_for
@@ -39,13 +42,17 @@ class Problem:
     groups: ArrayLike | None = None
     truth: Truth | None = None
     offset: ArrayLike | None = None
+    #: The table that X encodes, if it does.
+    table: Table | None = None
 
     @classmethod
     def of(cls, table: Table, loss: object) -> Problem:
         """The table, with its target as classes, times or numbers: whichever the loss models."""
         y, classes = response_of(table, loss_named(loss))
         labels = Labels(table.names, table.sources, table.target, classes, table.notes)
-        return cls(table.X, y, labels, table.weights, table.groups, offset=table.offset)
+        return cls(
+            table.X, y, labels, table.weights, table.groups, offset=table.offset, table=table
+        )
 
     def dataset(self, method: Method) -> Dataset:
         """The standardized data and the grid that `method` asks for."""
@@ -54,19 +61,41 @@ class Problem:
 
     def select(self, method: Method, seed: int, runner: Runner) -> Result:
         solves = Solves(method, self.dataset(method), seed, runner)
-        return result_of(solves.select(method), method, self.labels)
+        check_holding_out(solves.data, method, seed)
+        return self.assessed(result_of(solves.select(method), method, self.labels), method, runner)
+
+    def assessed(self, result: Result, method: Method, runner: Runner) -> Result:
+        """The result with the validation and the p-values that the method asks for."""
+        if not (method.validate or method.p_values):
+            return result
+        data, seed = replace(result.data, solver=method.solver), result.seed
+        inference = inference_of(data, method, seed, runner) if method.p_values else None
+        validation = self.validation(method, data, seed, runner) if method.validate else None
+        return replace(result, validation=validation, inference=inference)
 
     def validation(self, method: Method, data: Dataset, seed: int, runner: Runner) -> Validation:
         """`data` is this problem's data set."""
         fold_on = partial(self._fold, method, data)
-        return validation_of(data, method, fold_on, self.labels.names, self.offset, seed, runner)
+        found = validation_of(data, method, fold_on, self.labels.names, self.offset, seed, runner)
+        return replace(found, classes=self.labels.classes)
 
     def _fold(self, method: Method, data: Dataset, rows: Integers) -> Fold:
         """Rows of weight 0 take no part in a selection, and the others keep their numbers."""
         weights = np.zeros(data.n_given)
         weights[rows] = data.weights[np.searchsorted(data.rows, rows)]
-        part = replace(self, weights=weights)
-        return Fold(method, part.dataset(method), self.X, np.arange(data.p))
+        X = self.X
+        variables: Integers = np.arange(data.p)
+        if self.table is not None:
+            X, method, variables = encoded_anew(self.table, rows, method)
+        return Fold(method, replace(self, X=X, weights=weights).dataset(method), X, variables)
+
+
+def check_holding_out(data: Dataset, method: Method, seed: int = 0) -> None:
+    """Raise, before anything is solved, if the rows are too few for the folds or the splits."""
+    if method.validate:
+        cut_folds(data, method, seed)
+    if method.p_values:
+        Splitter.of(data, method)
 
 
 def pose(table: Table, settings: Mapping[str, Any]) -> tuple[Problem, Method]:

@@ -59,11 +59,12 @@ class Result(PickledByName, Answer):
         given = {"rule": rule, "alpha": alpha, "n_replicates": n_replicates}
         changes = {key: value for key, value in given.items() if value is not None}
         solved = {"resampler": self.scheme, "solver": self.data.solver, "loss": self.data.loss}
-        method = Method.of(**{**self.settings, **changes, **solved})
+        kept = {key: value for key, value in self.settings.items() if key != "validate"}
+        method = Method.of(**{**kept, **changes, **solved})
         found = conclude(method, self.data, Resampled(record, self.flat), self.seed, _refuse)
-        settings = self.settings | {key: method.description[key] for key in changes}
+        settings = kept | {key: method.description[key] for key in changes}
         found = replace(found, settings=settings, is_lasso=self.is_lasso)
-        return result_of(found, method, self.labels)
+        return replace(result_of(found, method, self.labels), inference=self.inference)
 
     def table(self, quantiles: tuple[float, ...] = (0.025, 0.5, 0.975)) -> pd.DataFrame:
         """One row per variable, at the winning alpha.
@@ -86,9 +87,9 @@ class Result(PickledByName, Answer):
         self.__dict__.update(unpickled(state))
 
     def __repr__(self) -> str:
-        from bolasso.results.wording import printed, solver
+        from bolasso.results.sheets import as_text
 
-        return f"{printed(self)}\n{solver(self)}".strip()
+        return as_text(self)
 
     def _repr_html_(self) -> str:
         from bolasso.report.pages import notebook_display

@@ -7,9 +7,10 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from references import regression
 from report.outcomes import KINDS, LONG, NAMES, fitted, outcome
 
-from bolasso import Bolasso, plots
+from bolasso import Bolasso, plots, validate
 from bolasso.diagnostics import diagnose
 from bolasso.errors import InputError
 
@@ -104,3 +105,19 @@ assert sys.modules["matplotlib.pyplot"].gcf() is ax.figure
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_probabilities_are_drawn_likeliest_first():
+    result = outcome("fdr")
+    ax = plots.plot_probabilities(result, axes())
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    widths = [bar.get_width() for bar in ax.patches]
+    assert widths == sorted(widths, reverse=True)
+    assert widths == [result.probability[result.names.index(name)] for name in names]
+
+
+def test_predictions_are_the_held_out_ones():
+    X, y = regression(40, 4)
+    found = validate(Bolasso(n_replicates=4, random_state=0), X, y, 2)
+    points = plots.plot_predictions(found, axes()).lines[0].get_xydata()
+    np.testing.assert_allclose(points, np.c_[found.predictions, y])

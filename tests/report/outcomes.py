@@ -45,6 +45,9 @@ KINDS = {
     "no threshold": lambda: fitted(rule="quantile", standardize=False).result_,
     "stability": lambda: fitted(StabilitySelection, p=20).result_,
     "uncertified": _uncertified,
+    "fdr": lambda: fitted(fdr=0.1).result_,
+    "fdr on noise": lambda: fitted(signal=0, fdr=0.1).result_,
+    "pursuit": lambda: fitted(solver="omp").result_,
 }
 
 

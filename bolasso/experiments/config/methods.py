@@ -20,8 +20,8 @@ from bolasso.yaml_text import Keys
 
 def method_at(label: str, point: Point, source: Source) -> Method:
     config, document = point.config, point.document
-    own = config.methods[label].model_dump(exclude_none=True)
-    settings = config.defaults.model_dump(exclude_none=True) | own
+    own = config.methods[label].model_dump(exclude_none=True, by_alias=True)
+    settings = config.defaults.model_dump(exclude_none=True, by_alias=True) | own
     if isinstance(grid := settings.get("alphas"), dict):
         span = validated(Range, grid, document, place_of(label, config, ("alphas",)))
     with blamed_on(label, point):
@@ -42,7 +42,8 @@ def blamed_on(label: str, point: Point) -> Iterator[None]:
 
 def place_of(label: str, config: Config, keys: Keys) -> Keys:
     key = str(keys[0]) if keys else ""
-    own, inherited = (getattr(part, key, None) for part in (config.methods[label], config.defaults))
+    parts = config.methods[label], config.defaults
+    own, inherited = (part.model_dump(by_alias=True).get(key) for part in parts)
     return (
         ("defaults", *keys) if own is None and inherited is not None else ("methods", label, *keys)
     )

@@ -99,6 +99,10 @@ class Settings(Section):
     """Columns that are selected as a whole: each group's name, with a list of its columns."""
     whole_factors: bool | None = None
     """Select all the indicators of a categorical column, or none."""
+    folds: Free = Field(default=None, alias="validate")  # pydantic has a method of that name
+    """Score the selection on held-out rows: true, or the number of folds."""
+    p_values: bool | None = None
+    """Add family-wise p-values and intervals, by repeated sample splitting."""
 
 
 class Mask(Section):

@@ -64,7 +64,8 @@ def _keys(value: Any) -> Any:
 def _explain(model: type[BaseModel], finding: Mapping[str, Any]) -> str:
     kind, location, given = finding["type"], finding["loc"], finding["input"]
     if kind == "extra_forbidden":
-        known = _model_at(model, location[:-1]).model_fields
+        fields = _model_at(model, location[:-1]).model_fields
+        known: Any = [field.alias or name for name, field in fields.items()]
         return f'unknown key "{location[-1]}". {suggestion(location[-1], known)}'
     if kind == "missing":
         return f'the key "{location[-1]}" is missing. Add it.'

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import mul
+
 from bolasso.core.dataset import Dataset
 from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.method import Method
@@ -9,7 +11,9 @@ from bolasso.experiments.config.methods import blamed_on
 from bolasso.experiments.config.sweep import labels_of
 from bolasso.experiments.running.plan import Plan
 from bolasso.experiments.running.units import Job
+from bolasso.holdout.p_values import COUNT
 from bolasso.plugins.specs import arguments_of
+from bolasso.workflow.problem import check_holding_out
 
 
 def check_methods(plan: Plan) -> None:
@@ -26,14 +30,16 @@ def _checked_data(plan: Plan, job: Job) -> Dataset:
         for reading, method in zip(job.readings, job.methods, strict=True):
             with blamed_on(reading.label, plan.points[reading.point]):
                 method.check(data)
+                check_holding_out(data, method)
     return data
 
 
 def _paths(job: Job, data: Dataset) -> int:
     """One repetition's paths: those that the methods share, and each method's own for its folds."""
     counts = [method.resampler.count(data, method.n_replicates) for method in job.methods]
-    pairs = zip(counts, job.methods, strict=True)
-    return max(counts) + sum(count * _folds(method) for count, method in pairs)
+    again = (m.validate + _folds(m) * (1 + m.validate) for m in job.methods)
+    tested = sum(COUNT * method.p_values for method in job.methods)
+    return max(counts) + tested + sum(map(mul, counts, again))
 
 
 def _folds(method: Method) -> int:

@@ -102,6 +102,8 @@ def _models(
     notes = list(misses(record, method.description["solver"]))
     if others or job.metrics.chosen:  # otherwise no criterion is needed
         result = result_of(solves.select(method), method, source.labels(method.loss))
+        if method.validate or method.p_values:
+            result = source.problem(repetition, method.loss).assessed(result, method, solves.runner)
         proposal, notes = result.choice.proposal, list(result.notes)
         outcome.results += [result] * job.keeps_results
         chosen = Models(

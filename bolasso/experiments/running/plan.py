@@ -10,7 +10,7 @@ from typing import Any
 
 from bolasso.base.rule import Rule
 from bolasso.engine.method import Method
-from bolasso.errors import InputError
+from bolasso.errors import InputError, SettingError
 from bolasso.experiments.config.document import Document, keys_of
 from bolasso.experiments.config.methods import blamed_on, method_at
 from bolasso.experiments.config.recorded import Recorded, recorded_by
@@ -80,6 +80,8 @@ def _jobs(points: list[Point], sources: _Sources, metrics: Recorded, single: boo
         readings = [Reading(number, "", None)] if metrics.design else []
         for label in point.config.methods:
             readings.append(Reading(number, label, method_at(label, point, sources.found[source])))
+            if not single:
+                _refuse_holding_out(readings[-1], point)
         for reading in readings:
             key = source, point.config.repetitions, _solves_of(reading.method)
             groups.setdefault(key, []).append(reading)
@@ -90,11 +92,22 @@ def _jobs(points: list[Point], sources: _Sources, metrics: Recorded, single: boo
     return [part for job in jobs for part in _split_by_grid(job, sources.found[job.source], points)]
 
 
+def _refuse_holding_out(reading: Reading, point: Point) -> None:
+    with blamed_on(reading.label, point):
+        for key in ("validate", "p_values"):
+            if getattr(reading.method, key):
+                raise SettingError(
+                    f'"{key}" is for one run on a table, whose result is kept. With a generator, a '
+                    "sweep or repetitions, record metrics.",
+                    (key,),
+                )
+
+
 def _solves_of(method: Method | None) -> str:
     """What two methods must have in common to be read from one record."""
     if method is None:
         return ""
-    reading = ("rule", "n_replicates", *(("alpha",) if method.alpha is None else ()))
+    reading = ("rule", "n_replicates", "validate", "p_values", *["alpha"] * (method.alpha is None))
     return json.dumps({key: item for key, item in method.description.items() if key not in reading})
 
 
