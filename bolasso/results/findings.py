@@ -103,7 +103,9 @@ def _near_misses(result: Answer) -> Iterator[str]:
     if not summary.is_resampled(result) and result.fdr is None:
         return
     evidence = summary.evidence_of(result)
-    for j, reason in reasons(result).items():
+    if not (found := reasons(result)) and result.refit.k:
+        yield "none"
+    for j, reason in found.items():
         facts = [f"frequency {share(result.frequency[j])}"] * summary.is_voted(result)
         facts += [] if evidence is None else [f"probability {chance(evidence.probability[j])}"]
         yield f"{_names(result, [j])} ({', '.join(facts)}) {reason}"
