@@ -48,6 +48,6 @@ def _weighed_down(result: Answer) -> Iterator[Note]:
     if rows := result.downweighted:
         places = (f"{place_of(result, row)} to {weight:.2g}" for row, weight in rows.items())
         yield Note(
-            f"The {result.data.loss.name} loss weighed {len(rows):,} of {result.data.n:,} rows "
+            f"The robust loss weighed {len(rows):,} of {result.data.n:,} rows "
             f"down to less than {HEAVILY:g}, as they lie far from the fit: {listing(places, 10)}."
         )
