@@ -39,9 +39,11 @@ def evidence_of(result: Answer) -> Evidence | None:
 
 
 def all_notes(result: Answer) -> tuple[Note, ...]:
-    """Those on the table, the selection, the probabilities and the held-out rows."""
-    parts = result.labels, result, evidence_of(result), result.validation, result.inference
-    return tuple(dict.fromkeys(note for part in parts if part is not None for note in part.notes))
+    """Those on the selection, the probabilities and the held-out rows, amid the table's own."""
+    parts = result, evidence_of(result), result.validation, result.inference, result.labels
+    read = (note for note in result.labels.notes if note.level == "info")
+    found = (note for part in parts if part is not None for note in part.notes)
+    return tuple(dict.fromkeys([*read, *found]))
 
 
 def unit_names(result: Answer, columns: Iterable[int]) -> list[str]:
