@@ -17,7 +17,7 @@ from bolasso.engine.choice import propose
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
 from bolasso.engine.solves import Solves
-from bolasso.errors import InputError, SchedulerLostError, is_crash
+from bolasso.errors import InputError, SettingError, SchedulerLostError, is_crash
 from bolasso.experiments.config.design_metrics import Design
 from bolasso.experiments.config.document import keys_of
 from bolasso.experiments.config.recorded import Scope
@@ -76,6 +76,12 @@ def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | 
 def _measure_design(job: Job, source: Source, repetition: int, outcome: Outcome) -> None:
     truth = source.truth(repetition)
     assert truth is not None
+    if np.ndim(truth.coef) > 1:
+        raise SettingError(
+            "design metrics are about the signs of single loadings, and have no meaning for "
+            "several classes.",
+            ("design_metrics",),
+        )
     design = Design(diagnostics.standardized(truth.X), np.sign(truth.coef))
     for name, metric in job.metrics.design.items():
         values = np.array([metric.measure(design)], dtype=float)

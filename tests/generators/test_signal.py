@@ -1,0 +1,68 @@
+import json
+
+import numpy as np
+import pytest
+from builders import planted
+from sklearn.linear_model import LogisticRegression
+
+from bolasso import run_experiment, testing
+from bolasso.errors import InputError
+
+KINDS = [
+    {"loss": "cox", "offset": 1},
+    {"loss": "multinomial", "classes": 4},
+    {"loss": "huber", "outliers": 0.05, "offset": 5},
+    {"loss": "poisson", "offset": 1, "snr": 1, "positive": True},
+    {"group_size": 2, "k": 2},
+]
+
+
+def test_outliers_are_the_same_data_with_a_share_of_the_noise_made_gross():
+    (truth, clean), (_, dirty) = planted(), planted(outliers=0.05)
+    ratios = (dirty - truth.mean(truth.X)) / (clean - truth.mean(truth.X))
+    np.testing.assert_allclose(np.sort(ratios), [1] * 285 + [20] * 15)
+
+
+def test_factors_are_relevant_as_a_whole_and_signs_can_be_positive():
+    truth = planted(group_size=3, k=2, positions="random", positive=True)[0]
+    assert sorted(truth.relevant.reshape(4, 3).sum(axis=1)) == [0, 0, 3, 3]
+    assert truth.factors == [f"f{j // 3 + 1}" for j in range(12)]
+    assert truth.coef.min() == 0
+
+
+def test_classes_follow_their_loadings():
+    truth, y = planted(loss="multinomial", classes=4, n=20_000, snr=1)
+    np.testing.assert_allclose(LogisticRegression().fit(truth.X, y).coef_, truth.coef, atol=0.08)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_experiment_recovers_each_model_from_the_data_and_from_the_oracles(kind, tmp_path):
+    generator = {"name": "autoregressive", "n": 400, "p": 8, "k": 2, "snr": 3, **kind}
+    testing.check_generator(generator)
+    config = {
+        "data": {"generator": generator},
+        "defaults": {"n_replicates": 6, "alphas": 8, "whole_factors": True},
+        "methods": {"own": {}, "noise": {"resampler": "noise"}, "copies": {"resampler": "copies"}},
+        "metrics": ["exact_support", "prediction_error", "coefficient", "intercept"],
+        "path_metrics": ["prediction_error", "coefficient"],
+        "figures": {},
+    }
+    (tmp_path / "run.yaml").write_text(json.dumps(config))
+    table = run_experiment(tmp_path / "run.yaml", tmp_path / "out", jobs=1).table
+    chosen, path = (rows.groupby("metric")["value"] for _, rows in table.groupby(table.alpha > 0))
+    assert chosen.min()["exact_support"] == 1
+    assert chosen.max()["prediction_error"] < path.max()["prediction_error"] / 5
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        ({"loss": "cox", "outliers": 0.1}, "adds no noise"),
+        ({"loss": "multinomial", "positive": True}, "no meaning"),
+        ({"classes": 4}, "for the multinomial loss"),
+        ({"group_size": 6}, "only 2 factors"),
+    ],
+)
+def test_a_signal_that_cannot_be_drawn_is_refused(parameters, cause):
+    with pytest.raises(InputError, match=cause):
+        planted(**parameters)
