@@ -54,7 +54,9 @@ class Copies(_Oracle):
     def check(self, data: Dataset) -> None:
         if self.truth(data).draw_design is None:
             raise SettingError(
-                f'{self.title()} needs new designs, and this generator has only one. Use "noise".'
+                f"{self.title()} needs new designs, and this generator has only one. Use "
+                + setting("resampler", "noise")
+                + "."
             )
 
     def draw(self, data: Dataset, rng: Generator) -> Replicate:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from bolasso.core.dataset import Dataset
+from bolasso.core.messages import setting
 from bolasso.core.replicates import Batch
 from bolasso.errors import SettingError
 
@@ -27,7 +28,9 @@ class MatchingPursuit(BatchSolver):
     def check(self, data: Dataset) -> None:
         if data.loss.name != "squared":
             raise SettingError(
-                f'{self.title()} fits least squares, not the {data.loss.name} loss. Use "cd".'
+                f"{self.title()} fits least squares, not the {data.loss.name} loss. Use "
+                + setting("solver", "cd")
+                + "."
             )
 
     def batch_size(self, data: Dataset) -> int:

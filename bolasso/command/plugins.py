@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from bolasso.plugins.registry import Entry, Registry
 
 #: The width of the column of names, and the narrowest and the widest that lines are wrapped to.
-_MARGIN, _NARROWEST, _WIDEST = 18, 50, 110
+_MARGIN, _NARROWEST, _WIDEST = 20, 50, 110
 
 
 @click.command()
