@@ -75,7 +75,7 @@ def _probabilities(result: Answer) -> Picture:
     if rows == 0:
         return Picture(title, "No variable has a probability to show.")
     text = (
-        "The probability that a variable belongs in the model, given all the others. Variables "
+        "The probability that a variable belongs, over all the plausible models. Variables "
         "that can stand in for each other share theirs."
     )
     image = _image(lambda ax: plot_probabilities(result, ax), canvas.height_for(rows))

@@ -13,12 +13,14 @@ from bolasso.engine.twins import near_twins
 from bolasso.errors import listing
 from bolasso.fitting.scores import Scorer
 from bolasso.inference.evidence import Discovery
-from bolasso.inference.signals import ALIKE, DEFAULT_FDR
+from bolasso.inference.signals import DEFAULT_FDR
 from bolasso.results import effects, summary
 from bolasso.results.answer import Answer
 from bolasso.results.wording import chance, comparisons, decision, name_of, p_value, share
 
 _LISTED = 12
+#: From this correlation on, a near miss is put down to the selected variable that it resembles.
+_ALIKE = 0.9
 
 
 def by_topic(result: Answer) -> dict[str, list[str]]:
@@ -115,7 +117,7 @@ def reasons(result: Answer) -> dict[int, str]:
     """Why each near miss was left out."""
     columns, support, threshold = summary.near_misses(result), result.support, result.threshold
     with single_threaded_blas():
-        rivals = near_twins(result.data, columns, ALIKE)
+        rivals = near_twins(result.data, columns, _ALIKE)
     twins = {j: group[0] for group in result.data.scaling.twins for j in group[1:]}
     found = {}
     for j, alike in zip(columns.tolist(), rivals, strict=True):
