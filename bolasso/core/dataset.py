@@ -119,6 +119,12 @@ class Dataset:
         """The root of the size of each column's group, which multiplies its penalty."""
         return norms(np.ones(self.p), self.feature_groups)
 
+    @cached_property
+    def voting_groups(self) -> Integers | None:
+        """`feature_groups`, with each column that cannot be selected on its own."""
+        codes = self.feature_groups
+        return None if codes is None else np.where(self.usable, codes, self.p + np.arange(self.p))
+
     @property
     def largest_model(self) -> int:
         """The most variables that a criterion considers."""
@@ -214,7 +220,7 @@ class Dataset:
 
 
 def _lasso(data: Dataset) -> Record:
-    return data.solver.solve_original(data).by_groups(data.feature_groups)
+    return data.solver.solve_original(data).by_groups(data.voting_groups)
 
 
 def _fitted(data: Dataset) -> Floats:

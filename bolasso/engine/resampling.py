@@ -72,7 +72,7 @@ def _solve(data: Dataset, resampler: Resampler, streams: Streams, numbers: range
         seeds = (streams.child(SOLVER).words(numbers)[:, 0] >> 33).astype(np.intp)
         with solver.blamed():
             record = solver.solve_batch(data, replace(batch, seeds=seeds))
-        record = record.by_groups(data.feature_groups)
+        record = record.by_groups(data.voting_groups)
         # A replicate that is built on a solve which missed the certificate misses it too.
         certified = record.certified & (True if data.trusted is None else data.trusted)
         if batch.resamples_residuals:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -38,9 +39,14 @@ def folds_of(
     if ordered:
         splitter = model_selection.TimeSeriesSplit(count)
     else:
-        stratified = strata is not None and np.bincount(strata).min() >= count
+        # Of several classes even a rare one is spread out, so that every fold learns from it.
+        enough = np.max if data.loss.outputs > 1 else np.min
+        stratified = strata is not None and enough(np.bincount(strata)) >= count
         name = f"{'Stratified' * bool(stratified)}{'Group' * (groups is not None)}KFold"
         seed = int(rng.integers(2**31))
         splitter = getattr(model_selection, name)(count, shuffle=True, random_state=seed)
-    for train, test in splitter.split(data.y, strata, None if ordered else groups):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The least populated class")
+        cuts = list(splitter.split(data.y, strata, None if ordered else groups))
+    for train, test in cuts:
         yield train if groups is None else train[~np.isin(groups[train], groups[test])], test

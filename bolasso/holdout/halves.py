@@ -62,8 +62,8 @@ class Splitter:
         if splitter.events < 2 * _EVENTS_EACH * data.loss.outputs:
             what = "rows of each class" if data.loss.response == "classes" else "events"
             raise SettingError(
-                f"p-values by splitting need at least {2 * _EVENTS_EACH * data.loss.outputs} "
-                f"{what}, and there are {splitter.events:.0f}.",
+                f"p-values by splitting need at least {2 * _EVENTS_EACH} "
+                f"{what}, and there are {splitter.events / data.loss.outputs:.0f}.",
                 keys,
             )
         if splitter.shares[data.unpenalized].sum() > splitter.count // 2 - 4:

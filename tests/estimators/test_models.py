@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from builders import planted
+from builders import dataset, planted
 from scipy import optimize, special
 from sklearn.linear_model import LogisticRegression, PoissonRegressor
 from sklearn.model_selection import GridSearchCV
@@ -11,6 +11,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from bolasso import Bolasso, BolassoClassifier, BolassoSurvival, StabilitySelection
 from bolasso.errors import InputError, SelectionWarning
+from bolasso.fitting.folds import folds_of
 from bolasso.losses import Huber
 
 FAST = {"n_replicates": 16, "alphas": 12, "random_state": 0}
@@ -189,6 +190,24 @@ def test_a_group_comes_whole_however_it_is_given(groups):
     result = Bolasso(feature_groups=groups, **FAST).fit(truth.X, y).result_
     assert result.selected == ["x0", "x1", "x2", "x6"]
     assert result.table()["group"].tolist()[:3] == ["g", "x1", "x2"]
+
+
+def test_a_constant_column_gets_no_vote_from_its_group():
+    truth, y = planted()
+    model = Bolasso(feature_groups=np.arange(12) // 4, **FAST).fit(
+        truth.X * (np.arange(12) != 3), y
+    )
+    assert model.result_.selected == model.result_.lasso == ["x0", "x1", "x2"]
+    assert not model.frequencies_[:, 3].any()
+
+
+def test_every_fold_learns_from_a_class_of_two_rows():
+    truth, y = planted(loss="multinomial")
+    y[:2] = 3
+    data = dataset(truth.X, y, estimator=StabilitySelection, loss="multinomial", alphas=[0.1])
+    for seed in range(20):
+        folds = folds_of(data, 3, False, np.random.default_rng(seed))
+        assert all(3 in y[train] for train, _ in folds)
 
 
 def test_stability_selection_takes_its_loss_from_the_response():

@@ -17,7 +17,7 @@ from bolasso.engine.choice import propose
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
 from bolasso.engine.solves import Solves
-from bolasso.errors import InputError, SettingError, SchedulerLostError, is_crash
+from bolasso.errors import InputError, SchedulerLostError, SettingError, is_crash
 from bolasso.experiments.config.design_metrics import Design
 from bolasso.experiments.config.document import keys_of
 from bolasso.experiments.config.recorded import Scope
