@@ -5,6 +5,7 @@ import click
 from bolasso.command.check import check, schema
 from bolasso.command.exits import Group
 from bolasso.command.plugins import plugins
+from bolasso.command.predict import predict
 from bolasso.command.run import draw, run
 from bolasso.command.select import select
 
@@ -15,5 +16,5 @@ def main() -> None:
     """Find the variables that belong in a regression, with the bootstrapped Lasso."""
 
 
-for command in (select, run, check, draw, plugins, schema):
+for command in (select, predict, run, check, draw, plugins, schema):
     main.add_command(command)

@@ -61,7 +61,7 @@ def _task(result: Result) -> str:
 
 def _of_the_model(result: Result) -> dict[str, Any]:
     """The keys that only some models have."""
-    data, places, more = result.data, getattr(result.labels, "places", None), dict[str, Any]()
+    data, places, more = result.data, result.labels.places, dict[str, Any]()
     if (concordance := effects.concordance(result)) is not None:
         more |= {"n_events": data.loss.sample_size(data.y), "concordance": concordance}
     if data.feature_groups is not None:

@@ -34,7 +34,7 @@ def run_selection(
     """`flags` are named like the reader's options and the method's settings."""
     given = {key: value for key, value in flags.items() if value not in (None, ())}
     options = {key: given[key] for key in TableSource.model_fields if key in given}
-    (settings, notes), content = _settings(given), _streamed(given["file"])
+    (settings, notes), content = _settings(given), streamed(given["file"])
     table = read_source(source_of(**options), Path(), content)
     problem, method = pose(table, settings)
     with progress_bar() as progress:
@@ -71,7 +71,7 @@ def _settings(given: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Note, ...
     return settings | ({"resampler": resampler} if notes else {}), notes
 
 
-def _streamed(file: str) -> bytes | None:
+def streamed(file: str) -> bytes | None:
     """The bytes of standard input or of a pipe. They can be read only once, so they are kept."""
     if file == "-":
         if sys.stdin is None or sys.stdin.isatty():

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def validate(
     model: Selector,
     X: Matrix,
-    y: ArrayLike,
+    y: ArrayLike | None = None,
     folds: int = 5,
     *,
     sample_weight: ArrayLike | None = None,
@@ -50,9 +50,8 @@ def validate(
         With `score`, `lasso_score`, `empty_score`, `reselected` and `predictions`.
     """
     model, seed, runner = _setup(model)
-    problem, method = model._posed(X, y, sample_weight, groups)
+    problem, method = model._posed(X, y, sample_weight, groups, offset)
     method = replace(method, validate=_count("folds", folds, 2))
-    problem = replace(problem, offset=offset)
     found = problem.validation(method, problem.dataset(method), seed, runner)
     warn_of(found.notes)
     return found
@@ -61,7 +60,7 @@ def validate(
 def infer(
     model: Selector,
     X: Matrix,
-    y: ArrayLike,
+    y: ArrayLike | None = None,
     level: float = LEVEL,
     *,
     splits: int = COUNT,
@@ -93,8 +92,8 @@ def infer(
     if not isinstance(level, Real) or not 0 < float(level) < 1:
         raise SettingError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
     model, seed, runner = _setup(model)
-    problem, method = model._posed(X, y, sample_weight, groups)
-    data = replace(problem, offset=offset).dataset(method)
+    problem, method = model._posed(X, y, sample_weight, groups, offset)
+    data = problem.dataset(method)
     found = inference_of(data, method, seed, runner, float(level), _count("splits", splits, 1))
     warn_of(found.notes)
     return found.table(problem.labels.names, problem.labels.classes)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectorMixin
@@ -24,9 +25,14 @@ from bolasso.engine.method import Method
 from bolasso.engine.preparation import DESIGN_CHECKS, rows_of, weighted_rows
 from bolasso.engine.resampling import Runner
 from bolasso.errors import InputError, SelectionWarning
+from bolasso.estimators.frames import encoded, named_rows, selected_columns
 from bolasso.plugins.specs import with_argument
 from bolasso.results.answer import Labels
+from bolasso.results.new_rows import design_of
 from bolasso.results.prediction import refit_predictor
+from bolasso.tables.encoding.applying import NewRows
+from bolasso.tables.encoding.fitted import Encoding
+from bolasso.tables.table import Table
 from bolasso.workflow.problem import Problem
 from bolasso.workflow.response import check_class_sizes
 from bolasso.workflow.result import Result
@@ -55,11 +61,13 @@ class Selector(PickledByName, SelectorMixin, BaseEstimator):
     random_state: object
     #: Further arguments of scikit-learn's validator, for a fit.
     _checks: ClassVar[dict[str, Any]] = {"ensure_min_samples": 2}
+    #: The input's columns, if they had to be encoded.
+    _columns: tuple[str, ...] | None = None
 
     def fit(
         self,
         X: Matrix,
-        y: ArrayLike,
+        y: ArrayLike | None = None,
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
         offset: ArrayLike | None = None,
@@ -68,7 +76,9 @@ class Selector(PickledByName, SelectorMixin, BaseEstimator):
 
         Parameters
         ----------
-        X : array, DataFrame or sparse matrix of shape (n, p)
+        X : array, DataFrame or sparse matrix of shape (n, p), or Table
+            A pandas or polars frame may hold text, categories and gaps, which are encoded as
+            `bolasso select` does it. A table from `read_table` brings y and the rest along.
         y : array of shape (n,)
         sample_weight : array of shape (n,), optional
             Weights travel with their rows in a resample. Rows of weight 0 are left out.
@@ -78,21 +88,36 @@ class Selector(PickledByName, SelectorMixin, BaseEstimator):
             A known term of the linear predictor, such as the logarithm of an exposure.
         """
         with self._all_or_nothing():
-            problem, method = self._posed(X, y, sample_weight, groups)
-            problem = replace(problem, offset=offset)
+            problem, method = self._posed(X, y, sample_weight, groups, offset)
             runner = Runner(thread_count(self.n_jobs))
             self._adopt(problem.select(method, as_seed(self.random_state), runner))
-            warn_of(self.result_.notes)
+            warn_of((*problem.labels.notes, *self.result_.notes))
         return self
 
     def _posed(
-        self, X: Matrix, y: ArrayLike, sample_weight: ArrayLike | None, groups: ArrayLike | None
+        self, X: Any, y: Any, weights: Any, groups: Any, offset: Any
     ) -> tuple[Problem, Method]:
+        given, found = X, encoded(X, y, weights, groups)
+        if found is not None:
+            X, y, weights, groups = found.table.X, found.y, found.weights, found.groups
         X, y = self._validated(X, y)
-        counted = rows_of(y, weighted_rows(sample_weight, X.shape[0])[0], X.shape[0])
+        counted = rows_of(y, weighted_rows(weights, X.shape[0])[0], X.shape[0])
         settings = self._settings(counted)
-        labels = self._labels(counted, settings["loss"])
-        return Problem(X, y, labels, sample_weight, groups), method_for(settings, labels)
+        labels, self._columns = self._labels(counted, settings["loss"]), None
+        if found is None:
+            problem = Problem(X, y, labels, weights, groups, offset=offset)
+            return problem, method_for(settings, labels)
+        table, self._columns = found.table, found.columns
+        named = pd.DataFrame(columns=found.columns) if isinstance(given, Table) else given
+        validate_data(self, named, skip_check_array=True)  # the names and the count of its columns
+        for key in ("penalty_factor", "feature_groups"):
+            settings[key] = found.per_variable(settings[key])
+        labels, offset = (
+            Labels.of(table, labels.classes),
+            table.offset if offset is None else offset,
+        )
+        problem = Problem(X, y, labels, weights, groups, offset=offset, table=table)
+        return problem, method_for(settings, labels, table.unpenalized)
 
     def set_params(self, **params: Any) -> Self:
         """Set parameters. One such as `rule__threshold` sets a component's own."""
@@ -151,11 +176,15 @@ class Selector(PickledByName, SelectorMixin, BaseEstimator):
             check_class_sizes(classes, np.unique(y, return_counts=True)[1])
         numbered = (f"x{column}" for column in range(self.n_features_in_))
         names = tuple(getattr(self, "feature_names_in_", numbered))
-        return Labels(names, names, classes=classes)
+        encoding = Encoding.plain(names) if hasattr(self, "feature_names_in_") else None
+        return Labels(names, names, classes=classes, encoding=encoding)
 
     def _adopt(self, result: Result) -> None:
         self.result_ = result
         self.support_ = result.support
+        if self._columns is not None:
+            sources = np.array(result.labels.sources)
+            self.support_ = np.isin(self._columns, sources[result.support])
         self.coef_ = result.coef
         self.intercept_ = result.intercept
         self.alpha_ = result.alpha
@@ -166,8 +195,20 @@ class Selector(PickledByName, SelectorMixin, BaseEstimator):
 
     def _linear_predictor(self, X: Matrix, offset: ArrayLike | None = None) -> Floats:
         check_is_fitted(self, "result_")
-        X = validate_data(self, X, reset=False, **DESIGN_CHECKS)
+        if self._columns is None:
+            X = validate_data(self, X, reset=False, **DESIGN_CHECKS)
+        else:
+            X, offset = design_of(self._rows(X)[1], self.result_.refit.support, offset)
         return refit_predictor(self.result_, X, offset)
+
+    def transform(self, X: Matrix) -> Any:
+        """The selected columns of X. Those of a frame that was encoded stay as they are."""
+        if self._columns is None:
+            return super().transform(X)
+        return selected_columns(*self._rows(X), np.compress(self.support_, self._columns).tolist())
+
+    def _rows(self, X: Matrix) -> tuple[Any, NewRows]:
+        return named_rows(X, self._columns or (), self.result_.labels)
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self, "result_")

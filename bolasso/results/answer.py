@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -23,10 +23,15 @@ from bolasso.inference.evidence import Evidence, Weighed
 from bolasso.inference.signals import DEFAULT_FDR, Signal
 from bolasso.inference.weighing import weigh
 from bolasso.plugins.specs import resolve
+from bolasso.results.new_rows import design_of, frame_rows
 from bolasso.results.prediction import bagged_mean, offset_for, refit_predictor
+from bolasso.tables.encoding.fitted import Encoding
+from bolasso.tables.places import Places
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+    from bolasso.tables.table import Table
 
 #: A row counts as weighed down below this weight. Gaussian noise puts 0.7% of the rows there.
 HEAVILY = 0.5
@@ -44,6 +49,14 @@ class Labels:
     classes: tuple[str, ...] | None = None
     #: What was done to the table.
     notes: tuple[Note, ...] = ()
+    #: How the table's columns became the variables, and where the given rows are in its file.
+    encoding: Encoding | None = field(default=None, compare=False)
+    places: Places | None = field(default=None, compare=False)
+
+    @classmethod
+    def of(cls, table: Table, classes: tuple[str, ...] | None) -> Labels:
+        words = table.names, table.sources, table.target, classes, table.notes
+        return cls(*words, table.encoding, table.places)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -212,8 +225,15 @@ class Answer(Selection, _Labelled):
         from the refit or, if `bagged`, is the mean over the replicates' Lasso fits at the winning
         alpha. If `averaged`, it comes from the mean over all plausible models. Give an `offset`
         if the fit had one.
+
+        A frame's columns are found by name, and encoded as those of the fit were. For the refit,
+        only the selected ones are needed. An array holds the variables, in their order.
         """
-        X, data, index = self._checked(X), self.data, self.choice.alpha_index
+        data, index = self.data, self.choice.alpha_index
+        if (rows := frame_rows(X, self.names, self.labels.encoding)) is None:
+            X = self._checked(X)
+        else:
+            X, offset = design_of(rows, None if bagged or averaged else self.refit.support, offset)
         if averaged and bagged:
             raise InputError("a prediction is bagged or averaged, not both.")
         shift = offset_for(data, offset, X.shape[0])
@@ -227,9 +247,6 @@ class Answer(Selection, _Labelled):
     def _checked(self, X: Matrix) -> Matrix:
         from sklearn.utils import check_array  # slow to import
 
-        columns = tuple(getattr(X, "columns", ()))
-        if columns != self.names and sorted(map(str, columns)) == sorted(self.names):
-            raise InputError("the columns of X must be in the order that they had in the fit.")
         X = check_array(X, **DESIGN_CHECKS)
         if X.shape[1] != len(self.names):
             raise InputError(f"X has {X.shape[1]} columns, and the fit had {len(self.names)}.")

@@ -83,5 +83,5 @@ def concordance(result: Answer) -> float | None:
 
 def place_of(result: Answer, row: int) -> str:
     """A given row by its place in the file or, without one, by its index."""
-    places = getattr(result.labels, "places", None)
+    places = result.labels.places
     return f"the row at index {row}" if places is None else places.describe(row)

@@ -26,6 +26,8 @@ from bolasso.holdout.validation import Validation
 from bolasso.inference.evidence import Evidence, Weighed
 from bolasso.plugins.specs import resolve
 from bolasso.results.answer import Answer, Labels
+from bolasso.tables.encoding.fitted import Encoding
+from bolasso.tables.places import Places
 
 KIND, FORMAT = "bolasso result", 2
 
@@ -87,7 +89,7 @@ def _parts(result: Answer) -> tuple[dict[str, Any], dict[str, Any]]:
         "kind": KIND,
         "format": FORMAT,
         "bolasso": version("bolasso"),
-        "labels": vars(result.labels) | {"notes": [note.plain() for note in result.labels.notes]},
+        "labels": _plain_labels(result.labels),
         "notes": [note.plain() for note in result.notes],
         "loss": loss_setting(cast("Loss", result.data.loss)),
         **{
@@ -107,6 +109,25 @@ def _parts(result: Answer) -> tuple[dict[str, Any], dict[str, Any]]:
             for key in [key for key, value in vars(found).items() if isinstance(value, np.ndarray)]:
                 arrays[f"{part}.{key}"] = header[part].pop(key)
     return header, arrays
+
+
+def _plain_labels(labels: Labels) -> dict[str, Any]:
+    return vars(labels) | {
+        "notes": [note.plain() for note in labels.notes],
+        "encoding": labels.encoding and labels.encoding.as_json(),
+        "places": labels.places and labels.places.as_json(),
+    }
+
+
+def _labels_of(stored: dict[str, Any]) -> Labels:
+    labels = _tuples(stored)
+    encoding, places = labels.pop("encoding", None), labels.pop("places", None)
+    labels["notes"] = tuple(map(Note.of, labels["notes"]))
+    return Labels(
+        **labels,
+        encoding=encoding and Encoding.from_json(encoding),
+        places=places and Places.from_json(places),
+    )
 
 
 def _flattened(name: str, value: Matrix) -> dict[str, Any]:
@@ -149,7 +170,7 @@ def _assembled(
     loss = loss or stored_loss(header.get("loss", header["result"]["settings"]["loss"]))
     scaling = Scaling(**fields("scaling"))
     data = Dataset(**fields("data", solver=solver, loss=loss, scaling=scaling))
-    labels, level = _tuples(header["labels"]), header["refit"]["intercept"]
+    level = header["refit"]["intercept"]
     proposal = Proposal(**fields("proposal"))
     if "evidence" in header:
         keys = (key for key in arrays if key.startswith("evidence."))
@@ -158,7 +179,7 @@ def _assembled(
         proposal = Weighed(**fields("proposal"), evidence=evidence)
     return dict(
         **fields("result"),
-        labels=Labels(**{**labels, "notes": tuple(map(Note.of, labels["notes"]))}),
+        labels=_labels_of(header["labels"]),
         data=data,
         record=Record(**fields("record", alphas=data.alphas)),
         choice=Choice(**fields("choice", proposal=proposal)),

@@ -49,7 +49,7 @@ class Problem:
     def of(cls, table: Table, loss: object) -> Problem:
         """The table, with its target as classes, times or numbers: whichever the loss models."""
         y, classes = response_of(table, loss_named(loss))
-        labels = Labels(table.names, table.sources, table.target, classes, table.notes)
+        labels = Labels.of(table, classes)
         return cls(
             table.X, y, labels, table.weights, table.groups, offset=table.offset, table=table
         )
@@ -85,7 +85,7 @@ class Problem:
         weights[rows] = data.weights[np.searchsorted(data.rows, rows)]
         X = self.X
         variables: Integers = np.arange(data.p)
-        if self.table is not None:
+        if self.table is not None and self.table.unencoded:
             X, method, variables = encoded_anew(self.table, rows, method)
         return Fold(method, replace(self, X=X, weights=weights).dataset(method), X, variables)
 

@@ -15,7 +15,7 @@ from bolasso.tables import limits
 from bolasso.tables.cells import Cells, Text
 from bolasso.tables.encoding.fitted import MISSING_LEVEL, RARE_LEVEL, Encoding, Factor
 from bolasso.tables.encoding.labels import match_labels
-from bolasso.tables.layout.columns import Columns
+from bolasso.tables.layout.columns import Columns, Reading
 from bolasso.tables.layout.keys import candidates
 from bolasso.tables.layout.marks import blank_numeric_marks
 from bolasso.tables.layout.names import Finder, distinct
@@ -31,6 +31,13 @@ class MissingColumnsError(InputError):
     def __init__(self, message: str, names: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.names = names
+
+
+class _Strict(Columns):
+    """No option can change how a column of new rows is read, so none is advised."""
+
+    def stray(self, column: int, reading: Reading, more: str = "") -> InputError:
+        return InputError(f"{self.first_word(column, reading)}. Correct the cell, or empty it.")
 
 
 class NewRows:
@@ -78,7 +85,7 @@ class NewRows:
         wanted = encoding.sources if variables is None else [encoding.sources[j] for j in variables]
         found = self.require(sorted(set(wanted), key=first.__getitem__))
         labelled = [j for name, j in found.items() if name in encoding.factors and j is not None]
-        columns = Columns(self.cells.as_written(labelled), self.source)
+        columns = _Strict(self.cells.as_written(labelled), self.source)
         events = _Events()
         rows, places = [np.empty(0, int)], [np.empty(0, int)]
         values: list[Floats] = [np.empty(0)]
@@ -168,7 +175,7 @@ class NewRows:
         for role, name in roles.items():
             column = found[name] or 0
             lenient = name in self.encoding.numeric
-            amounts[role] = read_amounts(Columns(self.cells, self.source), column, role, lenient)
+            amounts[role] = read_amounts(_Strict(self.cells, self.source), column, role, lenient)
             refuse(self.cells, column, np.isnan(amounts[role]), f"the {role} is missing")
         return total_offset(amounts)
 
@@ -181,8 +188,8 @@ class NewRows:
         if name is None or column is None:
             return None
         if labels is None:
-            return self._numbers(Columns(self.cells, self.source), column, name)
-        text = Columns(self.cells.as_written([column]), self.source).labels(column)
+            return self._numbers(_Strict(self.cells, self.source), column, name)
+        text = _Strict(self.cells.as_written([column]), self.source).labels(column)
         codes = match_labels(text.labels, (*labels, ""))
         if (codes < 0).any():
             self.log.warn(

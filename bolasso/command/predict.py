@@ -1,0 +1,82 @@
+"""`bolasso predict`: a saved answer's predictions for new rows."""
+
+from __future__ import annotations
+
+import csv
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bolasso.command import options
+from bolasso.command.select import select
+from bolasso.errors import InputError, listing, suggestion
+
+if TYPE_CHECKING:
+    from bolasso.workflow.result import Result
+
+#: The flags of `select` that apply to new rows too.
+_TABLE = {"offset", "exposure", "missing_marks", "id", "transpose", "response_file", "sheet"}
+_TABLE |= {"separator", "decimal", "encoding", "header"}
+
+
+@click.command()
+@click.argument("answer", type=click.Path(exists=True, path_type=Path))
+@click.argument("file", callback=options.existing)
+@click.option("--method", metavar="LABEL", help="Which of an experiment's methods predicts.")
+@options.plugin
+def predict(answer: Path, method: str | None, **flags: Any) -> None:
+    """Predict the rows of a table from a saved answer, as CSV.
+
+    ANSWER is the folder of `bolasso select --out`, or a saved result. FILE has any format that
+    `select` reads, and needs only the selected columns, in any order. If it has the target too,
+    the score goes to standard error.
+
+    \b
+      bolasso select data.csv --target outcome --out answer
+      bolasso predict answer new.csv > predictions.csv
+    """
+    from bolasso.command.answers import show_notes
+    from bolasso.command.select_run import streamed
+    from bolasso.command.terminal import remark
+    from bolasso.files import as_text
+    from bolasso.tables.source import source_of
+    from bolasso.workflow.predictions import predict_file
+
+    result, source = (
+        _saved(answer, method),
+        source_of(**{k: v for k, v in flags.items() if v != ()}),
+    )
+    found = predict_file(result, source, streamed(source.file))
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    for row in (found.columns, *zip(*found.columns.values(), strict=True)):
+        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
+    # As bytes, so that it is UTF-8 whatever the terminal's code page.
+    click.echo(text.getvalue().encode(errors="backslashreplace"), nl=False)
+    if found.score:
+        remark(found.score)
+    show_notes(found.notes)
+
+
+predict.params += [flag for flag in select.params if flag.name in _TABLE]
+
+
+def _saved(answer: Path, method: str | None) -> Result:
+    from bolasso.workflow.result import load_result
+
+    if not answer.is_dir():
+        return load_result(answer)
+    from bolasso.experiments.storage.experiment import load_experiment
+
+    fits = load_experiment(answer).manifest["fits"]
+    if not fits:
+        raise InputError(
+            f"{answer} holds no fitted model. Only a single run on a table saves one: use "
+            "bolasso select with --out."
+        )
+    if method is None and len(fits) > 1:
+        raise InputError(f"{answer} holds the methods {listing(fits)}. Name one with --method.")
+    if method is not None and method not in fits:
+        raise InputError(f'{answer} holds no method "{method}". {suggestion(method, fits)}')
+    return load_result(answer / fits[method or next(iter(fits))])

@@ -1,0 +1,51 @@
+"""Matching the columns of a frame to a result's variables, by name."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from bolasso.errors import SelectionWarning
+from bolasso.tables.encoding.applying import NewRows
+from bolasso.tables.encoding.fitted import Encoding
+from bolasso.tables.formats.frames import as_pandas, frame_cells
+from bolasso.tables.log import Log
+from bolasso.tables.source import TableSource
+
+if TYPE_CHECKING:
+    from bolasso.core.arrays import Integers, Matrix
+
+
+def frame_rows(X: Any, names: tuple[str, ...], stored: Encoding | None) -> NewRows | None:
+    """The rows of a frame. None where columns go by position: for arrays, or without names."""
+    if (frame := as_pandas(X)) is None:
+        return None
+    encoding, given = stored or Encoding.plain(names), set(map(str, frame.columns))
+    numbered, complete = frame.columns.equals(pd.RangeIndex(frame.shape[1])), given >= set(names)
+    unnamed = stored is None and any(
+        all(name == f"x{j}" for j, name in enumerate(names, first)) for first in (0, 1)
+    )
+    plain = not (
+        encoding.factors or encoding.width or "0" in {*encoding.sources, *encoding.left_out}
+    )
+    if not complete and (unnamed or (numbered and plain and frame.shape[1] == len(names))):
+        return None
+    cells = frame_cells(frame, "X")
+    if encoding.width and numbered:
+        cells = replace(cells, names=[""] * frame.shape[1])
+    elif complete and encoding.factors and given.isdisjoint(encoding.factors):
+        encoding = replace(Encoding.plain(names), roles=encoding.roles)  # it is encoded already
+    source = TableSource(file="X", missing_marks=list(encoding.missing_marks))
+    return NewRows(cells, encoding, source, Log())
+
+
+def design_of(rows: NewRows, variables: Integers | None, offset: Any) -> tuple[Matrix, Any]:
+    """The design, and the offset: the given one, or that in the frame's own columns."""
+    found = rows.design(variables), rows.offset() if offset is None else offset
+    for note in rows.log.notes:
+        if note.level == "warning":
+            warnings.warn(note.text, SelectionWarning, stacklevel=3)
+    return found

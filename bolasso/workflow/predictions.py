@@ -1,0 +1,111 @@
+"""From a result and a file of new rows to a table of predictions, and their score."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bolasso.core.arrays import Floats
+from bolasso.core.messages import Note
+from bolasso.errors import InputError
+from bolasso.fitting.scores import Scorer
+from bolasso.results.answer import Answer
+from bolasso.results.prediction import refit_predictor
+from bolasso.tables.encoding.applying import MissingColumnsError, NewRows
+from bolasso.tables.encoding.fitted import Encoding
+from bolasso.tables.layout.names import distinct
+from bolasso.tables.log import Log, counted
+from bolasso.tables.reader import read_new
+from bolasso.tables.source import TableSource
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    #: Each has a cell for every row: text, a number, or None where there is no prediction.
+    columns: Mapping[str, list[Any]]
+    #: A sentence, if the file has the target.
+    score: str | None
+    notes: tuple[Note, ...]
+
+
+def predict_file(result: Answer, source: TableSource, content: bytes | None) -> Predictions:
+    """`source` tells how the file is written, and may name its offset or its exposure."""
+    labels, needed = result.labels, result.refit.support
+    encoding = labels.encoding or Encoding.plain(labels.names)
+    if labels.target not in encoding.sources:
+        encoding = replace(encoding, roles={"target": labels.target, **encoding.roles})
+    if given := {key: name for key in ("offset", "exposure") if (name := getattr(source, key))}:
+        others = {k: name for k, name in encoding.roles.items() if k not in ("offset", "exposure")}
+        encoding = replace(encoding, roles=others | given)
+    rows = read_new(source, encoding, needed, content)
+    try:
+        X, offset = rows.design(needed), rows.offset()
+    except MissingColumnsError as error:
+        if result.labels.encoding is not None:
+            raise
+        raise InputError(
+            str(error) + " This answer was saved without the encoding of its table, so its "
+            "variables can only be matched by name. Run the selection again to predict from this "
+            "file."
+        ) from None
+    eta = refit_predictor(result, X, offset)
+    names, lines = rows.identifiers(), rows.cells.places.lines
+    if not names and (np.diff(lines) != 1).any():
+        names = {rows.cells.places.unit: lines.tolist()}
+    values = _predicted(result, eta, rows)
+    header = distinct([*values, *names], Log())
+    columns = dict(zip(header[len(values) :], names.values(), strict=True)) | values
+    try:
+        score = _score(result, rows, eta, offset)
+    except InputError as error:
+        score = None
+        rows.log.warn("The predictions cannot be scored. " + str(error))
+    return Predictions(columns, score, tuple(rows.log.notes))
+
+
+def _predicted(result: Answer, eta: Floats, rows: NewRows) -> dict[str, list[Any]]:
+    mean, classes = result.data.loss.mean(eta), result.labels.classes
+    columns: dict[str, Any] = {"prediction": mean}
+    if classes is not None:
+        shares = np.column_stack([1 - mean, mean]) if mean.ndim == 1 else mean
+        columns["prediction"] = np.take(classes, shares.argmax(axis=1))
+        columns |= {f"probability_{name}": shares[:, code] for code, name in enumerate(classes)}
+    return {
+        name: [x if known else None for x, known in zip(cells.tolist(), rows.complete, strict=True)]
+        for name, cells in columns.items()
+    }
+
+
+def _score(result: Answer, rows: NewRows, eta: Floats, offset: Floats | None) -> str | None:
+    loss, classes = result.data.loss, result.labels.classes
+    y = rows.outcome("target", classes or rows.encoding.classes)
+    times = loss.response == "times"
+    event = rows.outcome("event", rows.encoding.events) if times and y is not None else y
+    if y is None or event is None:
+        return None
+    weights = rows.outcome("weights")
+    weights = np.ones(len(y)) if weights is None else weights
+    used = rows.complete & np.isfinite(y) & np.isfinite(event) & (weights > 0)
+    if not used.any():
+        return None
+    y, eta, weights = y[used], eta[used], weights[used]
+    if times:
+        y = loss.encode(
+            np.rec.fromarrays([event[used] == 1, y], [("event", bool), ("time", float)])
+        )
+    elif loss.response == "counts" and (y < 0).any():
+        raise InputError(f'The target "{result.labels.target}" has a negative count.')
+    scorer = Scorer(loss, y, weights, None if offset is None else offset[used])
+    scores = {scorer.name: scorer(eta)}
+    if classes is not None:
+        likeliest = eta > 0 if eta.ndim == 1 else loss.mean(eta).argmax(axis=1)
+        scores["accuracy"] = float(np.average(likeliest == y, weights=weights))
+    elif not times:
+        scores["RMSE"] = float(np.average((y - loss.mean(eta)) ** 2, weights=weights) ** 0.5)
+    told = ", ".join(f"{name} {score:.4g}" for name, score in scores.items() if np.isfinite(score))
+    return (
+        f'Score on {counted(len(y), "row")} with "{result.labels.target}": {told or "undefined"}.'
+    )
