@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn import datasets
 
 from bolasso.base.generator import DataGenerator, Truth
 from bolasso.core.streams import NOISE, TEST_SET, TRUTH, Streams
@@ -141,6 +140,8 @@ def load_table(data: Data, folder: Path, standard_input: bytes | None) -> Table 
         content = standard_input if data.file == "-" else None
         return read_source(TableSource(**options), folder, content)
     if data.dataset is not None:
+        from sklearn import datasets  # slow to import
+
         unscaled = {"scaled": False} if data.dataset == "diabetes" else {}
         frame = getattr(datasets, f"load_{data.dataset}")(as_frame=True, **unscaled).frame
         return from_frame(
