@@ -10,7 +10,7 @@ import numpy as np
 from bolasso.core.messages import joined, setting
 from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.twins import near_twins
-from bolasso.errors import listing
+from bolasso.errors import PluginError, listing
 from bolasso.fitting.scores import Scorer
 from bolasso.inference.evidence import Discovery
 from bolasso.inference.signals import DEFAULT_FDR
@@ -35,7 +35,7 @@ def by_topic(result: Answer) -> dict[str, list[str]]:
     return {topic: items for topic, items in found.items() if any(items)}
 
 
-def passages(result: Answer) -> Iterator[str]:
+def passages(result: Answer, solving: bool = True) -> Iterator[str]:
     """The findings and then the details, as lines of text."""
     for topic, items in by_topic(result).items():
         if len(items) == 1:
@@ -43,11 +43,14 @@ def passages(result: Answer) -> Iterator[str]:
         else:
             yield from (topic + ":", *("  " + item for item in items))
     yield from ("", decision(result))
-    yield from (f"{topic}: {names}" for topic, names in comparisons(result).items())
+    yield from (f"{topic}: {names}" for topic, names in comparisons(result, solving).items())
 
 
 def in_sample(result: Answer) -> float:
-    return Scorer.of(result.data)(result.data.predictor(result.refit))
+    try:
+        return Scorer.of(result.data)(result.data.predictor(result.refit))
+    except PluginError:  # a stored result's loss need not be installed
+        return np.nan
 
 
 def fit(result: Answer) -> str:

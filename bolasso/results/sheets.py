@@ -138,7 +138,7 @@ def as_text(result: Answer) -> str:
             padded = [name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]
             lines.append(f"  {'  '.join(padded)}".rstrip())
         lines.append("")
-    lines += [*findings.passages(result), ""]
+    lines += [*findings.passages(result, solving=False), ""]
     lines += (
         f"{'Note' if note.level == 'info' else 'Warning'}: {note}"
         for note in summary.all_notes(result)

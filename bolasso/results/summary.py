@@ -10,7 +10,7 @@ import pandas as pd
 
 from bolasso.core.arrays import Floats, Integers
 from bolasso.core.messages import Note
-from bolasso.errors import InputError, SettingError
+from bolasso.errors import InputError
 from bolasso.inference.evidence import Discovery, Evidence
 from bolasso.inference.signals import DEFAULT_FDR
 from bolasso.results import effects
@@ -34,7 +34,7 @@ def evidence_of(result: Answer) -> Evidence | None:
     """The probabilities, unless these data allow none."""
     try:
         return result.evidence
-    except SettingError:
+    except InputError:
         return None
 
 

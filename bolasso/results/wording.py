@@ -156,15 +156,17 @@ def _facts(result: Answer) -> str:
     return f" The rule found {listed}." if facts else ""
 
 
-def comparisons(result: Answer) -> dict[str, str]:
-    """What the paper's rule and the plain Lasso hold at the same alpha."""
+def comparisons(result: Answer, solving: bool = True) -> dict[str, str]:
+    """What the paper's rule holds at the same alpha and, by `solving`, the plain Lasso."""
     if not summary.is_voted(result) or result.choice.alpha_index is None:
         return {}
-    masks = result.frequency == 1, result.lasso_supports[result.choice.alpha_index], result.support
-    intersection, lasso, selected = (summary.unit_names(result, np.flatnonzero(m)) for m in masks)
+    masks = {"Strict intersection at this alpha": result.frequency == 1}
+    if solving:
+        masks["Plain Lasso at this alpha"] = result.lasso_supports[result.choice.alpha_index]
+    selected = summary.unit_names(result, result.choice.columns)
     return {
-        "Strict intersection at this alpha": _compared(intersection, selected),
-        "Plain Lasso at this alpha": _compared(lasso, selected),
+        topic: _compared(summary.unit_names(result, np.flatnonzero(mask)), selected)
+        for topic, mask in masks.items()
     }
 
 
