@@ -1,14 +1,58 @@
-"""The linear predictor that is averaged over the plausible models."""
+"""The averaged prediction: the mean over the plausible models, blended with the bagged Lasso.
+
+The first suits a sparse truth, and the second many small effects. Real data lie in between.
+"""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
 
 from bolasso.core.arrays import Floats
 from bolasso.core.dataset import Dataset
 from bolasso.core.record import Record
+from bolasso.fitting.refit import refit
 from bolasso.inference.evidence import Evidence
+from bolasso.inference.point import Point
+
+#: The bagged Lasso is stretched by the best of these, to undo some of its shrinkage.
+_STRETCHES = (1.0, 1.1, 1.25, 1.5)
+#: An error leaves out this share of the rows, which may be outliers.
+_TRIMMED = 0.1
 
 
 def averaged_fit(data: Dataset, record: Record, evidence: Evidence) -> tuple[Floats, Floats]:
     """Coefficients (p,) and intercept in the user's units, with a last axis for any outputs."""
-    coef, level = data.scaling.restore(evidence.coef.T, evidence.intercept)
+    point = Point(evidence.coef, evidence.intercept)
+    fits = list(_bagged(data, record))
+    if fits:
+        bagged, size = min(fits, key=lambda fit: fit[0].deviance(data) * _optimism(data, fit[1]))
+        null = Point.of(data, refit(data, data.unpenalized))
+        stretched = (null.toward(bagged, stretch) for stretch in _STRETCHES)
+        bagged = min(stretched, key=lambda each: each.deviance(data))
+        own, other = _error(data, point, evidence.probability.sum()), _error(data, bagged, size)
+        point = point.toward(bagged, own / (own + other))
+    coef, level = data.scaling.restore(point.coef.T, point.intercept)
     return (coef.T, level) if data.loss.outputs > 1 else (coef[0], level[0])
+
+
+def _bagged(data: Dataset, record: Record) -> Iterator[tuple[Point, float]]:
+    """At each alpha, the mean of the replicates' fits, and their mean number of variables."""
+    solutions = record.coef if record.by_output is None else record.by_output
+    for place in np.flatnonzero(record.voters):
+        voters = np.flatnonzero(record.certified[:, place])
+        coef = solutions[voters * len(record.alphas) + place].mean(axis=0)
+        level = np.atleast_1d(record.intercept[voters, place].mean(axis=0))
+        yield Point(coef.reshape(data.p, -1), level), record.counts[place].sum() / len(voters)
+
+
+def _optimism(data: Dataset, size: float) -> float:
+    """By generalized cross-validation, an error on new rows over that on the fitted ones."""
+    return max(1 - size / data.loss.sample_size(data.y), 0.05) ** -2
+
+
+def _error(data: Dataset, point: Point, size: float) -> float:
+    pulls = data.loss.residual(data.y, point.eta(data), data.weights).reshape(data.n, -1)
+    squares = np.sort((pulls**2).sum(axis=1) / data.weights)
+    return float(squares[: data.n - int(_TRIMMED * data.n)].mean() * _optimism(data, size) + 1e-300)

@@ -103,8 +103,11 @@ class Guards:
 def scale_at(data: Dataset, eta: Floats, chances: Floats | None) -> tuple[float, float]:
     """A score's variance over its curvature, and the overdispersion of counts."""
     observed = observed_scale(data, eta, scores_of(data, eta))
-    if not data.loss.likelihood:
+    if data.loss.additive:
         return observed, 1.0
+    if not data.loss.likelihood:
+        spent = 0 if chances is None else min(float(chances.sum()), data.n / 2)
+        return observed * data.n / (data.n - spent) + smallest_deviance(data), 1.0
     if chances is None:
         return max(common_effect(data, eta, 0), observed), 1.0
     scale = common_effect(data, eta, float(chances.sum()))

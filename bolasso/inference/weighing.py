@@ -183,7 +183,7 @@ class _Weighing:
             return point
         # A step that the working model did not foresee is cut back.
         before = model.around.deviance(data)
-        allowed = before + 2 * (pilot.coef.shape[1] ** 0.5 + pilot.probability.sum()) * self.noise
+        allowed = before + 2 * (pilot.coef.shape[1] ** 0.5 + pilot.probability.sum()) * model.unit
         for _ in range(30):
             if point.deviance(data) <= allowed:
                 break

@@ -32,6 +32,8 @@ class Working:
     gram: Floats
     moments: Floats
     dof: float
+    #: The deviance that is worth 1 in that sum.
+    unit: float
     allowances: Allowances
     #: The data's coefficients are `u * units`.
     units: Floats
@@ -91,7 +93,7 @@ def working(guards: Guards, columns: Integers, point: Point, chances: Floats | N
     gram, pull = _discounted(gram, pull, effects.repeat(d) / common - 1)
 
     dof, noise = 0.0, scale * common
-    if not data.loss.likelihood:
+    if data.loss.additive:
         misfit = _misfit(data, eta, whole)
         rows = min(misfit / scale, 2 * data.n) if misfit > 0 else data.n
         dof = max((rows - len(kept) - data.has_intercept) / common, 1)
@@ -104,6 +106,7 @@ def working(guards: Guards, columns: Integers, point: Point, chances: Floats | N
         gram=gram * np.outer(units / noise, units),
         moments=(pull + gram @ slopes) * units / noise,
         dof=dof,
+        unit=noise,
         allowances=Allowances(clipping, dispersion, uneven, dependent),
         units=units,
         columns=columns,
@@ -157,15 +160,19 @@ def _stiffened(gram: Floats, pull: Floats, slopes: Floats, drop: float) -> Float
 def _discounted(gram: Floats, pull: Floats, excess: Floats) -> tuple[Floats, Floats]:
     """The model in which each score has `1 + excess` times its variance.
 
-    The noise is given a random part along each such column, and that part is integrated out.
-    Columns that are alike pass their parts on to each other, so they share them.
+    The noise is given a random part in the span of those columns, which is integrated out. The
+    scores' covariance from it is `gram`, scaled on both sides by the root of `excess`.
     """
     noisy = np.flatnonzero((excess > 0.05) & (gram.diagonal() > 0))
     if not len(noisy):
         return gram, pull
-    block, excess = gram[np.ix_(noisy, noisy)], excess[noisy]
-    sizes = block.diagonal()
-    overlap = (block**2 / np.outer(sizes, sizes) * np.minimum(excess / excess[:, None], 1)).sum(1)
-    factor = linalg.cholesky(block + np.diag(sizes * overlap / excess), lower=True)
-    parts = linalg.solve_triangular(factor, np.column_stack([gram[noisy], pull[noisy]]), lower=True)
-    return gram - parts[:, :-1].T @ parts[:, :-1], pull - parts[:, :-1].T @ parts[:, -1]
+    sizes = np.sqrt(gram.diagonal()[noisy])
+    values, vectors = linalg.eigh(gram[np.ix_(noisy, noisy)] / np.outer(sizes, sizes))
+    roots, vectors = np.sqrt(values[values > 1e-9]), vectors[:, values > 1e-9]
+    # In an orthonormal basis of the span, that part has the covariance `factor @ factor.T`.
+    factor = (vectors / roots).T @ (np.sqrt(excess[noisy])[:, None] * vectors * roots)
+    variances, directions = linalg.eigh(factor @ factor.T)
+    variances = np.clip(variances, 0, excess.max())
+    basis = (vectors / roots / sizes[:, None]) @ (directions * np.sqrt(variances / (1 + variances)))
+    parts = basis.T @ gram[noisy]
+    return gram - parts.T @ parts, pull - parts.T @ (basis.T @ pull[noisy])
