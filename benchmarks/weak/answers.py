@@ -1,43 +1,36 @@
-"""Run methods on the scenarios, and keep each answer in a folder, so that a run can be resumed."""
+"""Run the trials, and keep each answer in a folder, so that a run can be resumed."""
 
 import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import product
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
 
 from bolasso import Bolasso, BolassoClassifier
-from bolasso.core.arrays import Mask
 
+from . import real
 from .peers import PEERS
 from .scenarios import SCENARIOS, sample
 
-OURS = "Bolasso"
 #: The inner edges of the bins of probabilities.
 EDGES = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9)
 
 
-def stored(folder: Path, method: str) -> dict[tuple[str, int], dict[str, Any]]:
-    """A method's answers by scenario and seed."""
-    file = folder / f"{method}.jsonl"
-    answers = map(json.loads, file.read_text().splitlines() if file.exists() else [])
-    return {(each["scenario"], each["seed"]): each for each in answers}
+def _estimator(name: str) -> type:
+    return BolassoClassifier if SCENARIOS[name].loss == "logistic" else Bolasso
 
 
-def _answer(method: str, name: str, seed: int) -> dict[str, Any]:
+def _ours(name: str, seed: int) -> dict[str, Any]:
     X, y, truth = sample(name, seed)
-    logistic = SCENARIOS[name].loss == "logistic"
-    if method != OURS:
-        return {"selected": PEERS[method](X, y, logistic, seed).tolist()}
-    model = (BolassoClassifier if logistic else Bolasso)(fdr=0.1, random_state=seed)
-    result = model.fit(X, y).result_
+    result = _estimator(name)(fdr=0.1, random_state=seed).fit(X, y).result_
     bins = np.digitize(result.probability, EDGES)
     return {
-        "selected": _places(result.support),
+        "selected": np.flatnonzero(result.support).tolist(),
         "signals": [signal.columns for signal in result.signals],
         "bins": [
             np.bincount(bins, weights, len(EDGES) + 1).tolist()
@@ -47,30 +40,58 @@ def _answer(method: str, name: str, seed: int) -> dict[str, Any]:
     }
 
 
-def _places(mask: Mask) -> list[int]:
-    return np.flatnonzero(mask).tolist()
+def _peer(peer: str, name: str, seed: int) -> dict[str, Any]:
+    X, y, _ = sample(name, seed)
+    return {"selected": PEERS[peer](X, y, SCENARIOS[name].loss == "logistic", seed).tolist()}
 
 
-def _turns(folder: Path, method: str, names: list[str], seeds: range) -> Iterator[float]:
-    done = stored(folder, method)
+def _cost(name: str, seed: int) -> dict[str, Any]:
+    """CPU seconds of a default fit, and of its probabilities."""
+    X, y, _ = sample(name, seed)
+    start = process_time()
+    result = _estimator(name)(random_state=seed).fit(X, y).result_
+    fitted = process_time()
+    _ = result.probability
+    return {"fit": fitted - start, "added": process_time() - fitted}
+
+
+TRIALS: dict[str, Callable[[str, int], dict[str, Any]]] = {
+    "Bolasso": _ours,
+    **{peer: partial(_peer, peer) for peer in PEERS},
+    "cost": _cost,
+    "shuffled": real.shuffled,
+    "held-out": real.held_out,
+}
+
+
+def stored(folder: Path, trial: str) -> dict[str, dict[int, dict[str, Any]]]:
+    """A trial's answers, by scenario and then by seed."""
+    file, answers = folder / f"{trial}.jsonl", {}
+    for answer in map(json.loads, file.read_text().splitlines() if file.exists() else []):
+        answers.setdefault(answer["scenario"], {})[answer["seed"]] = answer
+    return answers
+
+
+def _turns(folder: Path, trial: str, names: Iterable[str], seeds: range) -> Iterator[float]:
+    done = stored(folder, trial)
     for seed, name in product(seeds, names):
-        if (name, seed) not in done:
+        if seed not in done.get(name, ()):
             start = perf_counter()
             with warnings.catch_warnings(action="ignore"):
-                answer = {"scenario": name, "seed": seed} | _answer(method, name, seed)
-            with (folder / f"{method}.jsonl").open("a") as file:
+                answer = {"scenario": name, "seed": seed} | TRIALS[trial](name, seed)
+            with (folder / f"{trial}.jsonl").open("a") as file:
                 print(json.dumps(answer), file=file)
             yield perf_counter() - start
 
 
-def collect(folder: Path, methods: list[str], names: list[str], seeds: range) -> None:
-    """Each method goes round the scenarios, and the one that has had least time goes next."""
+def collect(folder: Path, trials: Mapping[str, Iterable[str]], seeds: range) -> None:
+    """Each trial goes round its scenarios, and the one that has had least time goes next."""
     folder.mkdir(parents=True, exist_ok=True)
-    turns = {method: _turns(folder, method, names, seeds) for method in methods}
-    spent = dict.fromkeys(methods, 0.0)
+    turns = {trial: _turns(folder, trial, names, seeds) for trial, names in trials.items()}
+    spent = dict.fromkeys(trials, 0.0)
     while spent:
-        method = min(spent, key=spent.get)
-        if (seconds := next(turns[method], None)) is None:
-            del spent[method]
+        trial = min(spent, key=spent.get)
+        if (seconds := next(turns[trial], None)) is None:
+            del spent[trial]
         else:
-            spent[method] += seconds
+            spent[trial] += seconds
