@@ -34,7 +34,8 @@ def shown(result: Answer) -> list[tuple[str, Floats, float | None]]:
     """The columns of numbers in a display: each heading, its values (p,) and any intercept."""
     levels = np.atleast_1d(result.intercept).tolist()
     if classes := several_classes(result):
-        return list(zip(classes, result.coef, levels, strict=True))
+        headings = [f"{result.labels.target}={name}" for name in classes]
+        return list(zip(headings, result.coef, levels, strict=True))
     more = ratios(result)
     return [
         ("coefficient", result.coef, levels[0]),
