@@ -13,7 +13,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectorMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from bolasso._moved import PickledByName
 from bolasso.base.loss import classes_of, loss_named, two_classes
@@ -32,6 +32,7 @@ from bolasso.results.new_rows import design_of
 from bolasso.results.prediction import refit_predictor
 from bolasso.tables.encoding.applying import NewRows
 from bolasso.tables.encoding.fitted import Encoding
+from bolasso.tables.formats.frames import as_pandas
 from bolasso.tables.table import Table
 from bolasso.workflow.problem import Problem
 from bolasso.workflow.response import check_class_sizes
@@ -197,6 +198,10 @@ class Selector(PickledByName, SelectorMixin, BaseEstimator):
         check_is_fitted(self, "result_")
         if self._columns is None:
             X = validate_data(self, X, reset=False, **DESIGN_CHECKS)
+        elif as_pandas(X) is None and np.shape(X)[1:] == (len(self.result_.names),) != (
+            len(self._columns),
+        ):
+            X = check_array(X, **DESIGN_CHECKS)  # the encoded variables, as a Table holds them
         else:
             X, offset = design_of(self._rows(X)[1], self.result_.refit.support, offset)
         return refit_predictor(self.result_, X, offset)

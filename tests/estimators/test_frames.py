@@ -154,6 +154,7 @@ def test_a_table_brings_its_roles(model):
     assert other.get_feature_names_out().tolist() == ["dose", "town", "ward", "visits"]
     shift = other.predict(NEW.assign(base=2.0)) - other.predict(NEW, offset=0)
     np.testing.assert_allclose(shift, 2)
+    np.testing.assert_allclose(other.predict(table.X, table.offset), other.predict(frame))
     assert np.array_equal(
         Bolasso(**QUICK).fit(bolasso.read_table(X.assign(y=Y), "y")).coef_, model.coef_
     )

@@ -108,11 +108,17 @@ def _read(
     frame, about = read(BytesIO(data), **options)
     labels, lacking = dict(about.variable_value_labels), []
     if function in ("read_sas7bdat", "read_xport"):
-        known = library.read_sas7bcat(BytesIO(catalog))[1].value_labels if catalog else {}
+        styles = library.read_sas7bcat(BytesIO(catalog))[1].value_labels if catalog else {}
+        known = {_style(name): words for name, words in styles.items()}
         for name, given in about.original_variable_types.items():
-            style = (given or "").upper().rstrip("0123456789.")
+            style = _style(given or "")
             if style in known:
                 labels[name] = known[style]
             elif frame[name].dtype.kind == "f" and not _BUILT_IN.fullmatch(style):
                 lacking.append(name)
     return frame, labels, lacking
+
+
+def _style(name: str) -> str:
+    """A SAS format's name, without its width."""
+    return name.upper().rstrip("0123456789.")

@@ -1,3 +1,5 @@
+import lzma
+
 import pandas as pd
 import pytest
 from table_writers import readstat
@@ -47,6 +49,13 @@ def test_a_portable_file(read):
 def test_a_sas_format_without_its_catalog_gets_a_warning(read, said):
     data = readstat("write_xport", FRAME, variable_format={"region": "REGF.", "age": "BEST12."})
     assert "may give them labels: region. Put formats.sas7bcat" in said(read(data), "warning")
+
+
+def test_a_sas_catalog_beside_the_file_gives_the_labels(read, request, tmp_path):
+    packed = request.config.rootpath / "tests/fixtures/regions.sas7bcat.xz"
+    (tmp_path / "formats.sas7bcat").write_bytes(lzma.decompress(packed.read_bytes()))
+    data = readstat("write_sas7bdat", FRAME, variable_format={"region": "REGF."})
+    assert read(data).names[:2] == ("region=South", "region=West")
 
 
 def test_a_file_that_is_cut_short(refusal):
