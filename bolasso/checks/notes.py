@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bolasso.base.resampler import Resampler
+from bolasso.checks.assumptions import assumptions
 from bolasso.checks.models import model_notes
 from bolasso.core.arrays import Floats
 from bolasso.core.certificate import describe_misses
@@ -24,14 +25,15 @@ from bolasso.results.answer import Answer
 _OFTEN_FLAT = 0.05
 #: Columns compete for one place from this correlation on, if one has at least this frequency.
 _ALIKE, _CONTENDER = 0.95, 0.25
-_OVERDISPERSED = 2.0
 _FEW_ROWS = 3
 _SEPARATED = {"classes": "the classes", "times": "the earlier events from the later times"}
 
 
 def notes_on(result: Answer) -> tuple[Note, ...]:
+    """Warnings are in the order in which they matter."""
     return (
         *misses(result.record, result.settings["solver"]),
+        *assumptions(result),
         *(() if result.fdr is None else result.evidence.notes),
         *_constants(result),
         *_twins(result),
@@ -39,9 +41,8 @@ def notes_on(result: Answer) -> tuple[Note, ...]:
         *_rivals(result),
         *_rare(result, result.flat),
         *_few_rows(result),
-        *_likelihood(result),
+        *_separated(result),
         *model_notes(result),
-        *_nothing_selected(result),
     )
 
 
@@ -81,7 +82,7 @@ def _pruned(result: Answer) -> Iterator[Note]:
             names = listing(result.names[column] for column in order)
             yield Note(
                 "Some variables reach the threshold, but were dropped because they add too little "
-                f"to the fit of the selected ones: {names}."
+                f"to the fit of the selected ones, by the extended BIC: {names}."
             )
 
 
@@ -92,22 +93,23 @@ def _rivals(result: Answer) -> Iterator[Note]:
     )
     leaders = np.argsort(-standing, kind="stable")[:30]
     leaders = leaders[standing[leaders] >= _CONTENDER]
-    named, groups = support.copy(), []
+    named, groups, concerns_answer = support.copy(), [], not support.any()
     for leader, alike in zip(leaders, near_twins(result.data, leaders, _ALIKE), strict=True):
         rivals = alike[~support[alike]]
         if len(rivals) and (support[leader] or not named[leader]):
             named[rivals] = True
+            concerns_answer |= support[leader]
             names = listing((result.names[column] for column in rivals), limit=3)
             groups.append(f"{result.names[leader]} (with {names})")
     if groups:
         yield Note(
             f"Near-identical columns compete for one place: {listing(groups)}. They are correlated "
-            f"above {_ALIKE}, so they share the vote, and one may stand in for another.",
-            "warning",
+            f"above {_ALIKE}, so one may stand in for another.",
+            "warning" if concerns_answer else "info",
         )
 
 
-def _likelihood(result: Answer) -> Iterator[Note]:
+def _separated(result: Answer) -> Iterator[Note]:
     data, fit = result.data, result.refit
     if fit.separated:
         what = _SEPARATED.get(data.loss.response, "the zero counts from the rest")
@@ -117,17 +119,6 @@ def _likelihood(result: Answer) -> Iterator[Note]:
             "standardized coefficients keeps it finite; their sizes mean little.",
             "warning",
         )
-    if data.loss.name == "poisson" and data.n > fit.k + 1:
-        mean = data.loss.mean(data.predictor(fit))
-        dispersion = data.weights @ ((data.y - mean) ** 2 / mean) / (data.n - fit.k - 1)
-        if dispersion > _OVERDISPERSED:
-            yield Note(
-                f"The counts vary {dispersion:.1f} times as much as a Poisson model allows, so "
-                "an information criterion admits too many variables. Prefer "
-                + setting("alpha", "cv")
-                + ".",
-                "warning",
-            )
 
 
 def _rare(result: Answer, flat: Floats) -> Iterator[Note]:
@@ -158,23 +149,3 @@ def _few_rows(result: Answer) -> Iterator[Note]:
                 f"only mark outliers. With the number of rows: {listing(few)}.",
                 "warning",
             )
-
-
-def _nothing_selected(result: Answer) -> Iterator[Note]:
-    data = result.data
-    if result.refit.k > len(data.unpenalized) or 0 < result.refit.k == data.n_usable:
-        return
-    if data.fit_intercept and np.ptp(data.y) == 0:
-        yield Note("No variable was selected: the response is constant.")
-        return
-    # Low on the grid every variable is selected, so look only at its sparse upper part.
-    frequencies = np.nan_to_num(result.frequencies) * (data.penalty_factor > 0)
-    sparse_part = frequencies.sum(axis=1) <= max(1.0, np.sqrt(data.p))
-    sparse_part[0] = True
-    best = frequencies[sparse_part].max(axis=0)
-    leaders = [column for column in np.argsort(-best, kind="stable")[:3] if best[column] > 0]
-    shares = ", ".join(f"{result.names[column]} ({best[column]:.2f})" for column in leaders)
-    yield Note(
-        f"No variable was selected{' beyond the unpenalized ones' if result.refit.k else ''}."
-        + (f" The best frequencies among sparse models were: {shares}." if shares else "")
-    )

@@ -57,6 +57,9 @@ _TABLE = (
         help="A column whose logarithm to add to the linear predictor, such as days at risk.",
     ),
     click.option(
+        "--log-target", is_flag=True, default=None, help="Model the logarithm of the target."
+    ),
+    click.option(
         "--pool-rare",
         type=click.IntRange(min=2),
         metavar="ROWS",

@@ -22,9 +22,13 @@ class Setting(NamedTuple):
     value: Any = None
     #: False where the key opens a sentence, and needs no quotes.
     quoted: bool = True
+    #: What to do in Python, where the estimators have no such parameter.
+    python: str | None = None
 
 
 def in_python(named: Setting) -> str:
+    if named.python is not None:
+        return named.python
     if named.value is None:
         return f'"{named.key}"' if named.quoted else named.key
     value = repr(named.value)
@@ -33,7 +37,9 @@ def in_python(named: Setting) -> str:
 
 
 def in_yaml(named: Setting) -> str:
-    return in_python(named) if named.value is None else f"`{named.key}: {as_yaml(named.value)}`"
+    if named.value is None:
+        return in_python(named._replace(python=None))
+    return f"`{named.key}: {as_yaml(named.value)}`"
 
 
 def as_yaml(value: Any) -> str:
@@ -71,8 +77,8 @@ class Message(str):
         return self
 
 
-def setting(key: str, value: Any = None) -> Message:
-    return Message(Setting(key, value))
+def setting(key: str, value: Any = None, python: str | None = None) -> Message:
+    return Message(Setting(key, value, python=python))
 
 
 def subject(key: str) -> Message:

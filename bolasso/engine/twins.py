@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from bolasso.core.arrays import Integers, Matrix
-from bolasso.core.scaling import Scaling, column_sizes, squared_sums
+from bolasso.core.scaling import Scaling, column_sizes
+from bolasso.fitting.near_twins import correlations
 
 if TYPE_CHECKING:
     from bolasso.core.dataset import Dataset
@@ -62,12 +63,6 @@ def _find(X: Matrix, data: Dataset) -> list[list[int]]:
 
 def near_twins(data: Dataset, columns: Integers, least: float) -> list[Integers]:
     """For each of `columns`, the others with at least this correlation, the closest first."""
-    X, weights = data.X, data.weights / data.n
-    chosen = X[:, columns].toarray() if sparse.issparse(X) else X[:, columns]
-    chosen = chosen - data.fit_intercept * (weights @ chosen)
-    variances = squared_sums(X, weights) - data.fit_intercept * (X.T @ weights) ** 2
-    sizes = np.sqrt(np.where(variances > 0, variances, np.inf))
-    correlations = abs(X.T @ (weights[:, None] * chosen)) / np.outer(sizes, sizes[columns])
-    correlations[columns, np.arange(len(columns))] = 0
-    found = [np.flatnonzero(row >= least) for row in correlations.T]
-    return [each[np.argsort(-row[each])] for each, row in zip(found, correlations.T, strict=True)]
+    likeness = abs(correlations(data, columns, np.arange(data.p)))
+    likeness[np.arange(len(columns)), columns] = 0
+    return [np.argsort(-row)[: np.count_nonzero(row >= least)] for row in likeness]

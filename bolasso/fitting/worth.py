@@ -52,6 +52,9 @@ class Noise:
         promise[fit.support] = np.inf
         columns = np.sort(np.argsort(-promise)[: max(200, _CELLS // data.n)])
         own = self._dependent(data, columns, scores)
+        if self.ordered and _may_wander(scores, fit.k):
+            empty = data.predictor(refit(data, data.unpenalized))
+            own = np.maximum(own, self._dependent(data, columns, scores_of(data, empty)))
         if self.uneven or is_weighted(data):
             own *= _uneven(data, columns, eta, scores, np.isin(columns, fit.support))
         effects = np.full(data.p, np.median(own))
@@ -112,6 +115,15 @@ class _Residuals:
         scores = scores_of(data, eta)
         scale = observed_scale(data, eta, scores) * _freedom(data, fit.k)
         return cls(scores, max(scale, _kish(data) * _is_bounded(data)))
+
+
+def _may_wander(scores: Floats, k: int) -> bool:
+    """Whether a random walk could leave such residuals, once k others had been fitted to it.
+
+    They then look calmer than the noise is. The limit is near the 1% point of n (1 - rho).
+    """
+    rho = np.sum(scores[1:] * scores[:-1]) / (np.sum(scores[1:] ** 2) + 1e-300)
+    return bool(rho > 0.6 and len(scores) * (1 - rho) < 22 + 6.5 * k)
 
 
 def is_weighted(data: Dataset) -> bool:

@@ -13,6 +13,7 @@ from bolasso.inference.guards import Allowances
 #: With a larger standard error on some probability, the sampler has not mixed.
 UNMIXED = 0.12
 _GROSS = 2.0
+UNGUARDED = " The coefficients have no such guard, unless with "
 
 
 def remarks(allowed: Allowances, sample: Sample, full: bool) -> Iterator[Note]:
@@ -22,9 +23,7 @@ def remarks(allowed: Allowances, sample: Sample, full: bool) -> Iterator[Note]:
         rows = {0: "", 1: ", and 1 row lies far out"}.get(far, f", and {far} rows lie far out")
         yield Note(
             f"The residuals have outliers, heavy tails or skew{rows}. For the probabilities they "
-            "were clipped. The coefficients have no such guard, unless with "
-            + setting("loss", "huber")
-            + ".",
+            f"were clipped.{UNGUARDED}" + setting("loss", "huber") + ".",
             "warning" if gain > _GROSS else "info",
         )
     if allowed.dispersion > 1:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from bolasso.plots.frequencies import plot_frequencies as plot_frequencies
     from bolasso.plots.predictions import plot_predictions as plot_predictions
     from bolasso.plots.probabilities import plot_probabilities as plot_probabilities
+    from bolasso.plots.residuals import plot_residuals as plot_residuals
     from bolasso.plots.survival import plot_survival as plot_survival
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "plot_frequencies",
     "plot_predictions",
     "plot_probabilities",
+    "plot_residuals",
     "plot_survival",
 ]
 

@@ -22,6 +22,7 @@ from bolasso.plots.criterion import plot_criterion
 from bolasso.plots.frequencies import plot_frequencies
 from bolasso.plots.predictions import plot_predictions
 from bolasso.plots.probabilities import likeliest, plot_probabilities
+from bolasso.plots.residuals import plot_residuals
 from bolasso.plots.survival import plot_survival
 from bolasso.results import wording
 from bolasso.results.answer import Answer
@@ -49,6 +50,7 @@ class Picture:
 def pictures(result: Answer) -> list[Picture]:
     kinds = [_probabilities, *[_predictions] * (result.validation is not None)]
     kinds += [_survival] if result.data.loss.response == "times" else []
+    kinds += [_residuals] * bool(result.refit.k) + [_residuals_by_row]
     kinds += [_frequencies, _coefficients, _criterion]
     kinds += [] if out_of_scope(result) else [_consistency]
     return [each(result) for each in kinds]
@@ -89,6 +91,19 @@ def _predictions(result: Answer) -> Picture:
     )
     image = _image(lambda ax: plot_predictions(result, ax), canvas.HEIGHT)
     return Picture("Held-out predictions", text, image)
+
+
+def _residuals(result: Answer) -> Picture:
+    text = "What the fit leaves of each row. The line of their means should stay near 0."
+    if result.data.loss.response in ("numbers", "counts"):
+        text += " A funnel shows uneven variance, and a lone point an outlier."
+    return Picture("Residuals", text, _image(lambda ax: plot_residuals(result, ax), canvas.HEIGHT))
+
+
+def _residuals_by_row(result: Answer) -> Picture:
+    text = "Waves or steps show that rows depend on their neighbours, or that they were sorted."
+    image = _image(lambda ax: plot_residuals(result, ax, by_row=True), canvas.HEIGHT)
+    return Picture("Residuals in the order of the rows", text, image)
 
 
 def _frequencies(result: Answer) -> Picture:

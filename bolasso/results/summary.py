@@ -12,6 +12,7 @@ from bolasso.core.arrays import Floats, Integers
 from bolasso.core.messages import Note
 from bolasso.errors import InputError
 from bolasso.inference.evidence import Discovery, Evidence
+from bolasso.inference.remarks import UNGUARDED
 from bolasso.inference.signals import DEFAULT_FDR
 from bolasso.results import effects
 from bolasso.results.answer import Answer
@@ -43,7 +44,16 @@ def all_notes(result: Answer) -> tuple[Note, ...]:
     parts = result, evidence_of(result), result.validation, result.inference, result.labels
     read = (note for note in result.labels.notes if note.level == "info")
     found = (note for part in parts if part is not None for note in part.notes)
-    return tuple(dict.fromkeys([*read, *found]))
+    notes = dict.fromkeys([*read, *found])
+    if result.fdr is None and any(note.level == "warning" for note in result.notes):
+        # The checks have named a cause, so other advice on the same residuals would mislead.
+        return tuple(_without_advice(note) for note in notes)
+    return tuple(notes)
+
+
+def _without_advice(note: Note) -> Note:
+    kept, advice, _ = note.text.partition(UNGUARDED)
+    return Note(kept) if advice else note
 
 
 def unit_names(result: Answer, columns: Iterable[int]) -> list[str]:

@@ -34,8 +34,10 @@ def assemble(given: Cells, source: TableSource, log: Log) -> Table:
     learnt = learn(cells, given.names, roles, source, log)
     response, target = response.take(learnt.rows), cells.names[roles.target]
     y, classes = response.coded(target, cells.origin)
+    target = f"log({target})" if source.log_target else target
     encoding = replace(
         learnt.encoding,
+        log_target=source.log_target,
         classes=classes if response.labels else None,
         events=response.events,
         units={**response.units, **learnt.encoding.units},

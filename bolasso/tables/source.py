@@ -51,6 +51,9 @@ class TableSource(BaseModel):
     exposure: str | None = Field(
         default=None, description="A column whose logarithm is added to the linear predictor."
     )
+    log_target: bool = Field(
+        default=False, description="Model the natural logarithm of the target."
+    )
     id: str | None = Field(
         default=None, description="The column that names the rows. Detected by default."
     )

@@ -185,6 +185,9 @@ class NewRows:
         column = self.cells.target if role == "target" else None
         if name is not None and column is None:
             column = self.find(name)
+        if role == "target" and self.encoding.log_target and name and column is not None:
+            values = self._numbers(Columns(self.cells, self.source), column, name)
+            return np.log(np.where(values > 0, values, np.nan))
         if name is None or column is None:
             return None
         if labels is None:

@@ -43,6 +43,7 @@ class Encoding:
     classes: tuple[str, ...] | None = None
     events: tuple[str, ...] | None = None
     #: The options that apply to new rows too.
+    log_target: bool = False
     missing: Literal["fill", "drop", "error"] = "error"
     missing_marks: tuple[str, ...] = ()
     numeric: tuple[str, ...] = ()

@@ -9,6 +9,8 @@ from bolasso.core.arrays import Floats, Mask, Matrix
 from bolasso.errors import listing
 from bolasso.tables.log import Log, option
 
+#: How the warning begins.
+LEAK = "All but equal to the target"
 _CORRELATION = 0.99
 _SHARE_EQUAL = 0.95
 #: Among fewer rows, such a correlation comes about by chance.
@@ -35,7 +37,7 @@ def warn_of_leaks(X: Matrix, y: Floats, names: Sequence[str], target: str, log: 
         ]
     if len(suspects):
         log.warn(
-            f'All but equal to the target "{target}", up to sign and units: '
+            f'{LEAK} "{target}", up to sign and units: '
             f"{listing(names[j] for j in suspects.tolist())}. A column that was derived from the "
             "target hides the real predictors: add it to " + option("drop") + "."
         )

@@ -77,6 +77,14 @@ def read_response(columns: Columns, roles: Roles, log: Log) -> Response:
     else:
         values, labels = _target(columns, roles, log)
     refuse(cells, roles.target, np.isinf(values), "the target is infinite")
+    if columns.source.log_target:
+        if labels is not None or "event" in single:
+            raise InputError(
+                f'{cells.origin}: the target "{cells.names[roles.target]}" holds classes or '
+                "censored times, and no amounts. Leave out " + option("log_target") + "."
+            )
+        refuse(cells, roles.target, values <= 0, "a target must be above 0 to have a logarithm")
+        values = np.log(values)
     more: dict[str, NDArray[Any]] = {
         role: read_amounts(columns, column, role, column in roles.numeric)
         for role, column in single.items()

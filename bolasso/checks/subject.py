@@ -1,0 +1,131 @@
+"""A fit as the checks look at it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import NormalDist
+
+import numpy as np
+from scipy import sparse
+
+from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.dataset import Dataset
+from bolasso.core.messages import Note
+from bolasso.errors import listing
+from bolasso.fitting.quadratic import quadratic_on, with_ones
+from bolasso.fitting.worth import Noise, is_exact, scores_of
+from bolasso.results.answer import Answer
+from bolasso.results.effects import place_of
+
+#: How often each check may speak up by chance.
+FALSE_ALARM = 0.003
+
+
+@dataclass(frozen=True)
+class Finding:
+    note: Note
+    #: A clause that names it as the reason for an empty answer, if it can be one.
+    reason: str = ""
+    #: Whether it makes the fit so wrong that its residuals tell nothing more.
+    spoils: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    result: Answer
+    data: Dataset
+
+    @classmethod
+    def of(cls, result: Answer) -> Subject:
+        """What the checks cache stays out of the result."""
+        return cls(result, replace(result.data))
+
+    @property
+    def target(self) -> str:
+        return f'"{self.result.labels.target}"'
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether y is the user's own number, and is modelled as one."""
+        return self.data.loss.additive and not self.data.has_offset
+
+    @property
+    def noise(self) -> Noise:
+        return Noise(self.result.scheme.ordered, self.result.scheme.uneven)
+
+    @cached_property
+    def eta(self) -> Floats:
+        return self.data.predictor(self.result.refit)
+
+    @cached_property
+    def scores(self) -> Floats:
+        return scores_of(self.data, self.eta)
+
+    @cached_property
+    def has_residuals(self) -> bool:
+        """Whether enough is left of the response to have a shape."""
+        fit = self.result.refit
+        return self.data.n - fit.k >= 10 and not (fit.separated or is_exact(self.data, fit))
+
+    @cached_property
+    def free(self) -> Integers:
+        """The columns that may be selected or left out."""
+        return np.flatnonzero(self.data.usable & (self.data.penalty_factor > 0))
+
+    @cached_property
+    def price(self) -> float:
+        """The chi-squared statistic that the extended BIC asks of a variable."""
+        return float(np.log(self.data.n) + 2 * np.log(max(self.data.n_usable, 1)))
+
+    def cells(self, columns: Sequence[int] | Integers, rows: Integers | None = None) -> Floats:
+        """Standardized values, dense."""
+        X = (self.data.X if rows is None else self.data.X[rows])[:, columns]
+        return np.asarray(X.toarray() if sparse.issparse(X) else X)
+
+    def values(self, columns: Sequence[int] | Integers, rows: Integers | None = None) -> Floats:
+        """Usable columns in the user's units, up to rounding."""
+        scaling = self.data.scaling
+        return self.cells(columns, rows) / scaling.factor[columns] + scaling.offset[columns]
+
+    def rows_named(self, rows: Integers) -> str:
+        return listing((place_of(self.result, int(row)) for row in self.data.rows[rows]), limit=4)
+
+    def gain(self, added: Matrix) -> tuple[float, int]:
+        """The score statistic for adding these columns to the fit, and its degrees of freedom."""
+        data, fit = self.data, self.result.refit
+        X = np.column_stack([self.cells(fit.support), added])
+        model, own = quadratic_on(data, with_ones(X), self.eta, 1e-12), fit.k * data.loss.outputs
+        gram, pull = model.hessian / np.outer(model.sizes, model.sizes), model.pull / model.sizes
+        loadings = np.linalg.pinv(gram[:own, :own], 1e-12, hermitian=True) @ gram[:own, own:]
+        spreads, axes = np.linalg.eigh(gram[own:, own:] - gram[own:, :own] @ loadings)
+        pulls = ((pull[own:] - pull[:own] @ loadings) @ axes)[spreads > 1e-9]
+        drop = float(pulls**2 @ (1 / spreads[spreads > 1e-9]))
+        left = max(data.n - fit.k - len(pulls) - 1, 1) / data.n
+        before, after = data.loss.misfit(np.array([fit.deviance, fit.deviance - drop]), data.n)
+        return float(before - after) * (1 if data.loss.likelihood else left), len(pulls)
+
+    def effect(self, columns: Sequence[int] | Integers) -> float:
+        """The mean design effect of these columns."""
+        return float(self.noise.effects(self.data)[columns].mean())
+
+
+def cutoff(tests: float = 1) -> float:
+    """The z that the largest of this many two-sided tests passes by chance at most so often."""
+    return -NormalDist().inv_cdf(FALSE_ALARM / 2 / max(tests, 1))
+
+
+def as_z(statistic: float, freedom: int) -> float:
+    """The z whose two tails are as likely as a chi-squared statistic, by Wilson and Hilferty."""
+    if freedom <= 1:
+        return float(np.sqrt(max(statistic, 0))) * freedom
+    z = (np.cbrt(statistic / freedom) - 1 + 2 / (9 * freedom)) * np.sqrt(4.5 * freedom)
+    return float(np.sqrt(max(z, 0) ** 2 + 2 * np.log(2)))
+
+
+def ranks(values: Floats) -> Floats:
+    """Centred, with tied values sharing their mean, and scaled to length 1."""
+    _, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
+    centred = (counts.cumsum() - counts / 2 - len(values) / 2)[codes]
+    return np.asarray(centred / (np.linalg.norm(centred) or 1))
