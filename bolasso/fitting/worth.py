@@ -169,7 +169,10 @@ def common_effect(data: Dataset, eta: Floats, spent: float) -> float:
     """
     scores = scores_of(data, eta)
     if not data.loss.likelihood:
-        squares = (scores**2).sum(axis=1)
+        if not is_weighted(data):
+            return 1.0
+        leverage = np.minimum(data.weights * (spent + data.has_intercept) / data.n, 0.75)
+        squares = (scores**2).sum(axis=1) / (1 - leverage)  # a heavy row draws the fit to itself
         return max(float(squares.sum() / max(squares @ (1 / data.weights), 1e-300)), 1.0)
     observed = observed_scale(data, eta, scores) * _freedom(data, spent)
     if _is_bounded(data):

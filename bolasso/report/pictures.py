@@ -50,7 +50,7 @@ class Picture:
 def pictures(result: Answer) -> list[Picture]:
     kinds = [_probabilities, *[_predictions] * (result.validation is not None)]
     kinds += [_survival] if result.data.loss.response == "times" else []
-    kinds += [_residuals] * bool(result.refit.k) + [_residuals_by_row]
+    kinds += [_residuals, _residuals_by_row]
     kinds += [_frequencies, _coefficients, _criterion]
     kinds += [] if out_of_scope(result) else [_consistency]
     return [each(result) for each in kinds]
@@ -94,6 +94,8 @@ def _predictions(result: Answer) -> Picture:
 
 
 def _residuals(result: Answer) -> Picture:
+    if result.refit.k == 0:
+        return Picture("Residuals", "No variable was selected, so all rows have one prediction.")
     text = "What the fit leaves of each row. The line of their means should stay near 0."
     if result.data.loss.response in ("numbers", "counts"):
         text += " A funnel shows uneven variance, and a lone point an outlier."

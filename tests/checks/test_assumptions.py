@@ -298,8 +298,8 @@ def test_an_empty_answer_says_why():
     assert "alpha is too large" in reason(Bolasso(alpha=9, **QUICK), X, signal + noise)
     falling = -X.sum(axis=1) + noise
     assert "no variable rises" in reason(Bolasso(positive=True, **QUICK), X, falling)
-    heavy = {"sample_weight": 1 + 99 * (np.arange(200) < 10)}
-    assert "200 rows count as" in reason(Bolasso(**QUICK), X, signal + 6 * noise, **heavy)
+    heavy = {"sample_weight": 1 + 99 * (np.arange(200) < 20)}
+    assert "200 rows count as" in reason(Bolasso(**QUICK), X, noise[::-1], **heavy)
 
 
 def test_a_vote_that_is_too_strict_is_the_reason_and_auto_cures_it():

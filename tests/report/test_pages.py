@@ -13,6 +13,8 @@ from bolasso.report.pages import write_report
 
 SECTIONS = [
     "How sure each finding is",
+    "Residuals",
+    "Residuals in the order of the rows",
     "Selection frequency along the path",
     "Spread of the coefficients",
     "The criterion",
@@ -98,6 +100,6 @@ def test_in_a_browser_on_a_narrow_screen(tmp_path):
     assert wide["names"] == ["v0", "v1"]
     assert (tmp_path / "wide.html").stat().st_size < 10**6
     for seen in (names, wide):
-        assert (seen["headings"], seen["drawn"]) == (SECTIONS, [True] * 5)
+        assert (seen["headings"], seen["drawn"]) == (SECTIONS, [True] * 7)
         assert (seen["markup"], seen["overflow"]) == (0, 0)
         assert seen["height"] < 6000
