@@ -89,18 +89,21 @@ class _Weighing:
             if number == _ROUNDS - 1:
                 break
             following = self._following(model, pilot, first=number == 0)
-            if np.array_equal(listed, self.listed) and model.agrees(
-                following, pilot.coef.mean(axis=0)
-            ):
+            same = np.array_equal(listed, self.listed)
+            if same and model.agrees(following, pilot.coef.mean(axis=0)):
                 model = replace(model, allowances=following.allowances)
                 break
             model = following
         sample = chains.settled(_BUDGET + 50 * self.data.n * len(model.moments))
+        return self._concluded(model, space, sample)
+
+    def _concluded(self, model: Working, space: Space, sample: Sample) -> Evidence:
         point = model.point_at(sample.coef.mean(axis=0))
         self.chances[self.listed] = sample.probability
         draws = sample.draws.reshape(-1, len(self.listed))
-        limit = space.capacity < min(len(model.moments), self.data.n_usable)
-        full = limit and np.mean(draws @ self.sizes[self.listed] >= space.capacity) > 0.2
+        sizes = self.sizes[self.listed]
+        cramped = draws @ sizes + sizes.min() > space.capacity
+        full = space.capacity < sizes.sum() and cramped.mean() > 0.2
         seen = np.flatnonzero(draws.any(axis=0))
         models = Models(
             sample.probability[seen],

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from bolasso import Bolasso, StabilitySelection, load_result, run_experiment
 from bolasso.command import main
@@ -97,6 +98,30 @@ def test_the_flag_and_the_config_key_select_as_python_does(weak, tmp_path):
     (tmp_path / "run.yaml").write_text(json.dumps(config))
     (result,) = run_experiment(tmp_path / "run.yaml", tmp_path / "out", jobs=1).results.values()
     assert (result.fdr, result.selected) == (0.1, python.selected)
+
+
+def test_paths_of_repetitions_are_averaged_on_the_whole_grid(tmp_path):
+    config = {
+        "data": {"generator": {"name": "autoregressive", "n": 60, "p": 80, "k": 3}},
+        "repetitions": 3,
+        "methods": {"weak": {"fdr": 0.1, "n_replicates": 4}},
+        "metrics": ["power"],
+        "path_metrics": ["exact_support"],
+    }
+    (tmp_path / "run.yaml").write_text(json.dumps(config))
+    table = run_experiment(tmp_path / "run.yaml", tmp_path / "out", jobs=1).table
+    assert table["metric"].value_counts().to_dict() == {"exact_support": 50, "power": 1}
+
+
+@parametrize_with_checks(
+    [Bolasso(fdr=0.1, n_replicates=2, alphas=3)],
+    expected_failed_checks=lambda _: {
+        f"check_sample_weight_equivalence_on_{form}_data": "weights are not counts of rows"
+        for form in ("dense", "sparse")
+    },
+)
+def test_scikit_learn_checks(estimator, check):
+    check(estimator)
 
 
 def test_spectra_get_sets_of_neighbouring_wavelengths(shared_data):

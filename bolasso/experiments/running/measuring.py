@@ -10,10 +10,13 @@ import numpy as np
 
 from bolasso import diagnostics
 from bolasso.base.metric import Models
+from bolasso.base.rule import Rule
 from bolasso.checks.notes import misses
+from bolasso.core.dataset import Dataset
 from bolasso.core.messages import in_yaml, worded
 from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.choice import propose
+from bolasso.engine.grid import with_grid
 from bolasso.engine.method import Method
 from bolasso.engine.resampling import Runner
 from bolasso.engine.solves import Solves
@@ -61,6 +64,8 @@ def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | 
                     continue
                 reading = 0
                 data = job.dataset(source, repetition)
+                if job.metrics.path:
+                    data = _on_the_whole_grid(data, job.largest)
                 solves = Solves(job.largest, data, source.seed_of(repetition), runner)
                 for reading in range(len(job.readings)):
                     _measure_method(job, reading, solves, source, repetition, outcome)
@@ -71,6 +76,15 @@ def attempt(unit: Unit, sources: Sequence[Source], runner: Runner) -> Outcome | 
     except (Exception, SystemExit) as error:
         return Failure.of(error, reading)
     return outcome
+
+
+def _on_the_whole_grid(data: Dataset, method: Method) -> Dataset:
+    """Undo a rule's cutting the default grid short, since paths are averaged place by place."""
+    if isinstance(method.alphas, int) and type(method.rule_for(data)).grid is not Rule.grid:
+        whole = with_grid(data, method.alphas).alphas
+        if np.isin(data.alphas, [*whole, method.alpha or whole[0]]).all():
+            return with_grid(data, method.alphas, method.alpha)
+    return data
 
 
 def _measure_design(job: Job, source: Source, repetition: int, outcome: Outcome) -> None:
@@ -104,9 +118,11 @@ def _models(
 ) -> Iterator[tuple[Scope, Models]]:
     data, record = solves.data, solves.record(method)
     test_stream = partial(source.test_stream, repetition)
-    proposal, *others = propose(data, record, method)
+    proposals = [] if job.metrics.chosen else propose(data, record, method)
     notes = list(misses(record, method.description["solver"]))
-    if others or job.metrics.chosen:  # otherwise no criterion is needed
+    if len(proposals) == 1:  # no criterion is needed
+        proposal = proposals[0]
+    else:
         result = result_of(solves.select(method), method, source.labels(method.loss))
         if method.validate or method.p_values:
             result = source.problem(repetition, method.loss).assessed(result, method, solves.runner)
