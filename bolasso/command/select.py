@@ -223,8 +223,10 @@ def _collector_paused() -> Iterator[None]:
 def select(form: str, out: Path | None, overwrite: bool, jobs: int, **flags: Any) -> None:
     """Select the columns of a table that predict one of them.
 
-    FILE is delimited text, xlsx, Parquet, npy, npz or Matrix Market, compressed or not. "-" is
-    standard input. A SPEC is a name from `bolasso plugins`, or a YAML mapping with parameters.
+    FILE is delimited text, a workbook, Parquet, Stata, SPSS, SAS, h5ad, libsvm, npy, npz or Matrix
+    Market, compressed or not. "-" is standard input.
+
+    A SPEC is a name from `bolasso plugins`, or a YAML mapping with parameters.
 
     \b
       bolasso select data.csv --target outcome

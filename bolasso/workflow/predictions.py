@@ -55,6 +55,8 @@ def predict_file(result: Answer, source: TableSource, content: bytes | None) -> 
     names, lines = rows.identifiers(), rows.cells.places.lines
     if not names and (np.diff(lines) != 1).any():
         names = {rows.cells.places.unit: lines.tolist()}
+    if encoding.log_target:
+        rows.log.info(f"The predictions are of {labels.target}, as the selection's target was.")
     values = _predicted(result, eta, rows)
     header = distinct([*values, *names], Log())
     columns = dict(zip(header[len(values) :], names.values(), strict=True)) | values

@@ -200,6 +200,14 @@ def test_the_exposure_is_read_again(tmp_path):
     assert predict(path, NEW.assign(t=7), "--exposure", "t")[0]["prediction"].equals(week)
 
 
+def test_a_logarithm_is_predicted_and_scored_as_one(tmp_path):
+    old, new = (x.assign(y=np.exp(x["y"])) for x in (OLD, NEW))
+    found, told = predict(saved_result(tmp_path, old, log_target=True)[0], new)
+    np.testing.assert_allclose(found["prediction"], FIT.predict(by_hand(NEW)))
+    assert f"R2 {r2_score(NEW['y'], found['prediction']):.4g}," in told
+    assert "The predictions are of log(y)" in told
+
+
 def test_the_options_of_the_selection_hold(tmp_path):
     codes = {"east": "01", "north": "1.10", "west": "1.1"}
     old, new = (

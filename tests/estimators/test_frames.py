@@ -80,6 +80,12 @@ def test_an_unseen_label_counts_as_the_baseline(model):
     assert np.array_equal(found, model.predict(rows.assign(town=[*["Ayr"] * 3, "Cork", "Ayr"])))
 
 
+def test_an_empty_selection_needs_no_column():
+    model = Bolasso(**QUICK).fit(X[["smokes", "visits"]], noise := NEW["dose"].fillna(0))
+    assert model.transform(X).shape == (N, 0)
+    np.testing.assert_allclose(model.predict(X[[]]), noise.mean())
+
+
 def test_polars(model):
     polars = pytest.importorskip("polars")
 

@@ -246,7 +246,7 @@ class _Events:
 def _names(cells: Cells, encoding: Encoding) -> list[str]:
     """Without a header, only the same number of columns shows that they are the same ones."""
     own = cells.guests[0].start if cells.guests else len(cells.names)
-    if any(cells.names[:own]) or cells.implied:
+    if any(cells.names[:own]) or cells.implied or not own:
         return distinct(cells.names, Log())
     if encoding.width is None:
         raise MissingColumnsError(

@@ -167,8 +167,10 @@ def _target(cells: Cells, other: Cells, source: TableSource, taken: set[int]) ->
     free = [j for j in range(len(other.names)) if j != other.key and j not in taken]
     if len(free) == 2 and free[0] == 0 and other.names[free[1]] > other.names[0] == "":
         del free[0]  # row names
-    if len(other.names) == 1 or (len(free) == 1 and not (given and other.names[free[0]])):
-        return free[0] if free else 0
+    if len(free) == 1 and (len(other.names) == 1 or not (given and other.names[free[0]])):
+        return free[0]
+    if not free:
+        raise SettingError(f"{other.origin} has no column left for the target.", ("response_file",))
     if given is None:
         raise SettingError(
             f"{other.origin} has several columns: {listing(_finder(other).names)}. Set "

@@ -82,6 +82,10 @@ def test_named_identifiers(read, refusal, paired):
     assert 'share no identifier. t.csv has "S-00"' in message
 
 
+def test_a_second_file_of_identifiers_alone(refusal, paired):
+    assert "r.csv has no column left for the target" in refusal(**paired(matrix(), sheet()[[]]))
+
+
 def test_unmatched_rows_are_counted_on_each_side(read, paired, said):
     table = read(**paired(matrix().iloc[3:], sheet().drop(["S-10", "S-11"])))
     assert_aligned(table, slice(3, 10))
