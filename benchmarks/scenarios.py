@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bolasso import DataGenerator
+from bolasso import DataGenerator, Truth
 from bolasso.core.arrays import Floats, Mask
 from bolasso.plugins.specs import resolve
 
@@ -24,7 +24,7 @@ PUBLIC = {
 }
 
 
-def _chain(n: int, p: int, k: int, rho: float, snr: float, **more: str) -> dict[str, Any]:
+def _chain(n: int, p: int, k: int, rho: float, snr: float, **more: Any) -> dict[str, Any]:
     return {"name": "autoregressive", "n": n, "p": p, "k": k, "rho": rho, "snr": snr, **more}
 
 
@@ -51,6 +51,19 @@ LOGISTIC = {
     "logistic-null": _chain(200, 100, 0, 0.5, 1, loss="logistic"),
 }
 SCENARIOS: dict[str, dict[str, Any]] = STANDARD | NULL | HARDER | LOGISTIC
+MODELS = {
+    "cox-tall": _chain(150, 15, 3, 0.5, 2, loss="cox"),
+    "cox-wide": _chain(100, 150, 3, 0.5, 4, loss="cox"),
+    "classes-tall": _chain(300, 15, 3, 0.5, 2, loss="multinomial", classes=4),
+    "groups": _chain(200, 100, 3, 0.5, 1, group_size=5),
+    "exposure": _chain(200, 20, 4, 0.5, 0.5, loss="poisson", offset=1),
+    "positive": _chain(50, 200, 8, 0.0, 30, positive=True),
+}
+OUTLIERS = {
+    "outliers": _chain(200, 200, 8, 0.5, 10),
+    "outliers-correlated": _chain(300, 50, 6, 0.8, 10),
+    "outliers-noisy": _chain(300, 50, 5, 0.5, 1.5),
+}
 
 
 @cache
@@ -69,8 +82,12 @@ def samples(name: str, seeds: range) -> Iterator[tuple[Floats, Floats, Mask]]:
     spec = SCENARIOS[name]
     if "design" in spec:
         spec = spec | {"design": public(spec["design"])[0].to_numpy()}
-    generator: DataGenerator = resolve(DataGenerator, spec)
     for seed in seeds:
-        rng = np.random.default_rng(seed)
-        truth = generator.truth(rng)
-        yield truth.X, truth.respond(truth.X, rng), truth.coef != 0
+        truth, y = draw(spec, seed)
+        yield truth.X, y, truth.relevant
+
+
+def draw(spec: dict[str, Any], seed: int) -> tuple[Truth, Floats]:
+    rng = np.random.default_rng(seed)
+    truth = resolve(DataGenerator, spec).truth(rng)
+    return truth, truth.respond(truth.X, rng)
