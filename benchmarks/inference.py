@@ -4,7 +4,6 @@ A screening is complete if it keeps every relevant variable. Its rate is at most
 that is screened least often, which "Least screened" gives.
 """
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -99,14 +98,13 @@ def trial(scenario: Scenario, seed: int) -> list[float]:
     kind = BolassoClassifier if scenario.noise == "logistic" else Bolasso
     model = kind("block" if scenario.design is series else None, random_state=seed)
     rows: dict[str, Any] = {"groups": np.arange(len(y)) // 8} if scenario.design is clusters else {}
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        table = infer(model, X, y, **rows)
+    table = infer(model, X, y, **rows)
     found, true = table["p_value"].to_numpy() <= 0.05, coef != 0
     covered = ((table["lower"] <= coef) & (coef <= table["upper"])).to_numpy()
     of_true = [np.nan] * 3
     if true.any():
         of_true = [covered[true].mean(), found[true].mean(), table["screened"][true].min()]
-    return [found[~true].any(), covered.all(), *of_true, bool(caught)]
+    return [found[~true].any(), covered.all(), *of_true, bool(table.attrs["notes"])]
 
 
 @click.command(help=__doc__)
@@ -117,7 +115,7 @@ def trial(scenario: Scenario, seed: int) -> list[float]:
 def main(names: tuple[str, ...], data_sets: int, first_seed: int, jobs: int) -> None:
     click.echo(
         "| Scenario | n, p, k; snr | Family-wise error | All cover | Relevant cover | Power "
-        "| Least screened | Warned |"
+        "| Least screened | Cut short |"
     )
     for name in names or SCENARIOS:
         scenario, seeds = SCENARIOS[name], range(first_seed, first_seed + data_sets)

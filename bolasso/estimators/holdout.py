@@ -88,6 +88,7 @@ def infer(
     DataFrame
         A row for each variable, by name: `p_value`, `lower`, `upper`, `estimate`, and the share
         of the splits that `screened` it. One that is seldom screened has infinite bounds.
+        `attrs["notes"]` says if the screening was cut short.
     """
     if not isinstance(level, Real) or not 0 < float(level) < 1:
         raise SettingError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
@@ -95,7 +96,6 @@ def infer(
     problem, method = model._posed(X, y, sample_weight, groups, offset)
     data = problem.dataset(method)
     found = inference_of(data, method, seed, runner, float(level), _count("splits", splits, 1))
-    warn_of(found.notes)
     return found.table(problem.labels.names, problem.labels.classes)
 
 

@@ -55,7 +55,9 @@ class Inference:
                 for key in ("lower", "upper", "estimate"):
                     columns[f"{key}[{label}]"] = getattr(self, key)[:, k]
         columns["screened"] = self.screened
-        return pd.DataFrame(columns, index=pd.Index(names, name="variable"))
+        table = pd.DataFrame(columns, index=pd.Index(names, name="variable"))
+        table.attrs["notes"] = [str(note) for note in self.notes]
+        return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +89,10 @@ def inference_of(
     if 2 * crowded <= splits:
         return found
     text = (
-        f"In {crowded} of {splits} splits, more variables seemed to matter than half the rows can "
-        "test. One that is correlated with an omitted one can then get too small a p-value, and "
-        "intervals can miss."
+        f"In {crowded} of {splits} splits for the p-values, the screening was cut short at what "
+        "half the rows can test. If that left out relevant variables, intervals can miss."
     )
-    return replace(found, notes=(Note(text, "warning"),))
+    return replace(found, notes=(Note(text),))
 
 
 def _tested(splitter: Splitter, rivals: Rivals, screen: Screen) -> _Split:

@@ -10,7 +10,7 @@ from references import regression, responses
 from scipy import sparse, stats
 
 from bolasso import Bolasso, BolassoClassifier, StabilitySelection, infer
-from bolasso.errors import InputError, SelectionWarning
+from bolasso.errors import InputError
 from bolasso.holdout.p_values import _aggregated, _Split
 from bolasso.holdout.wald import Wald
 
@@ -126,9 +126,10 @@ def test_a_neighbour_that_is_screened_in_place_of_a_relevant_variable_is_no_find
     assert significant(table) == []
 
 
-def test_it_warns_if_more_matter_than_a_half_can_test():
-    with pytest.warns(SelectionWarning, match="more variables seemed to matter"):
-        infer(MODEL, *regression(60, 25, k=20, rho=0), splits=6)
+def test_it_notes_if_more_matter_than_a_half_can_test():
+    (note,) = infer(MODEL, *regression(60, 25, k=20, rho=0), splits=6).attrs["notes"]
+    assert "cut short" in note
+    assert infer(MODEL, X[:, :10], y, splits=6).attrs["notes"] == []
 
 
 @pytest.mark.parametrize(
