@@ -1,4 +1,4 @@
-"""`read_source` on a clean CSV file, beside `pandas.read_csv`, in one run."""
+"""`read_table` on a clean CSV file, beside `pandas.read_csv`, in one run."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -9,8 +9,7 @@ import click
 import numpy as np
 import pandas as pd
 
-from bolasso.tables.reader import read_source
-from bolasso.tables.source import TableSource
+from bolasso import read_table
 
 TARGET = 1.5
 #: Each kind of file: its numeric columns, and its columns of labels.
@@ -36,9 +35,8 @@ def seconds(work: Callable[[], object]) -> float:
 
 def best_times(path: Path, repeats: int) -> tuple[float, float]:
     """The best times of pandas and of the reader, which take turns."""
-    source = TableSource(file=path.name, target="x0")
     times = [
-        (seconds(lambda: pd.read_csv(path)), seconds(lambda: read_source(source, path.parent)))
+        (seconds(lambda: pd.read_csv(path)), seconds(lambda: read_table(path, "x0")))
         for _ in range(repeats)
     ]
     return min(theirs for theirs, _ in times), min(ours for _, ours in times)
@@ -51,7 +49,7 @@ def best_times(path: Path, repeats: int) -> tuple[float, float]:
 def main(kinds: tuple[str, ...], megabytes: int, repeats: int) -> None:
     """Time the table reader against pandas, on the KINDS of file (by default, all)."""
     click.echo(f"pandas {pd.__version__}; the target is a ratio of at most {TARGET}\n")
-    click.echo("| File | MB | pandas.read_csv, s | read_source, s | Ratio |\n" + "| --- " * 5 + "|")
+    click.echo("| File | MB | pandas.read_csv, s | read_table, s | Ratio |\n" + "| --- " * 5 + "|")
     with TemporaryDirectory() as folder:
         path = Path(folder) / "clean.csv"
         for kind in kinds or KINDS:
