@@ -133,7 +133,11 @@ def test_a_saved_result_opens_whole_and_is_shown(name, tmp_path):
         assert show(loaded) == show(result)
     write_report({name: loaded}, None, {}, tmp_path / "report.html")
     page, truth = (tmp_path / "report.html").read_text(), drawn(name)[0]
-    assert ("Hazard ratio" in page) == ("Survival by risk group" in page) == (truth.loss == "cox")
-    assert ("Rate ratio" in page) == (truth.loss == "poisson")
+    assert (
+        ("hazard ratio<" in page.lower())
+        == ("Survival by risk group" in page)
+        == (truth.loss == "cox")
+    )
+    assert ("rate ratio<" in page.lower()) == (truth.loss == "poisson")
     assert ("f1 (as a whole)" in page) == bool(truth.factors)
     assert ("Weighed down: " in page) == bool(result.downweighted)
