@@ -173,7 +173,8 @@ def common_effect(data: Dataset, eta: Floats, spent: float) -> float:
             return 1.0
         leverage = np.minimum(data.weights * (spent + data.has_intercept) / data.n, 0.75)
         squares = (scores**2).sum(axis=1) / (1 - leverage)  # a heavy row draws the fit to itself
-        return max(float(squares.sum() / max(squares @ (1 / data.weights), 1e-300)), 1.0)
+        effect = max(float(squares.sum() / max(squares @ (1 / data.weights), 1e-300)), 1.0)
+        return effect * (1 + 6 * (effect - 1) / data.n)  # it rests on about n / effect rows
     observed = observed_scale(data, eta, scores) * _freedom(data, spent)
     if _is_bounded(data):
         return max(observed, _kish(data)) if is_weighted(data) else 1.0
