@@ -71,6 +71,7 @@ def stand_ins(result: Answer) -> dict[int, Discovery]:
     for j in effects.one_of_each(result, result.refit.support).tolist():
         around = sets.get(j) or evidence.around(j)
         others = [i for i in around.columns if (i != j if codes is None else codes[i] != codes[j])]
+        others = [i for i in others if i not in result.refit.support]
         if others and result.data.penalty_factor[j] > 0:
             found[j] = around._replace(selected=np.array([j]), columns=tuple(others))
     return found

@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import warnings
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -123,6 +124,20 @@ def test_a_skewed_target_wants_a_logarithm(seed):
     run = Run(X.assign(y=np.exp(signal + rng.standard_normal(200))))
     assert len(run.warnings) == 1
     assert run.follow("--log-target").is_right()
+
+
+def test_a_logged_target_is_predicted_and_scored_on_that_scale():
+    X, signal, rng = start(0)
+    logs = signal + rng.standard_normal(200) / 10
+    Run(X.assign(y=np.exp(logs)), "--log-target", "--out", "out")
+    done = CliRunner().invoke(main, ["predict", "out", "data.csv"])
+    assert pd.read_csv(StringIO(done.stdout)).prediction.to_numpy() == pytest.approx(
+        signal, abs=0.1
+    )
+    assert re.search(r"R2.* 0\.99", done.stderr)
+    X.assign(y=logs).to_csv("data.csv", index=False)
+    refused = CliRunner().invoke(main, ["select", "data.csv", "--target", "y", "--log-target"])
+    assert re.search(r"line \d+.*above 0", refused.stderr, re.DOTALL)
 
 
 def test_a_skewed_target_with_zeros_wants_a_log_link():
@@ -340,3 +355,32 @@ def test_clean_data_get_no_warning(loss):
         truth, y = planted(seed, n=n, loss=loss, snr=1)
         result = StabilitySelection(loss=loss, n_pairs=4, q=3, cutoff=0.75).fit(truth.X, y).result_
         assert [note for note in assumptions(result) if note.level != "info"] == []
+
+
+@pytest.mark.filterwarnings("ignore::bolasso.errors.SelectionWarning")
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(150))
+def test_odd_data_never_break_a_check(seed):
+    rng = np.random.default_rng(seed)
+    n, p = rng.choice([2, 5, 21, 45]), rng.choice([1, 3, 9])
+    kinds = [
+        rng.standard_normal(n),
+        rng.standard_cauchy(n),
+        rng.integers(4, size=n),
+        np.exp(3 * rng.standard_normal(n)),
+        np.arange(n),
+        np.ones(n),
+        np.eye(n)[0],
+    ]
+    X = np.column_stack([kinds[j] for j in rng.integers(7, size=p)]).astype(float)
+    y = abs(kinds[rng.integers(7)] + rng.choice([0, 1]) * X[:, 0]) + np.eye(n)[1] * rng.integers(2)
+    loss = rng.choice(["squared", "squared", "huber", "poisson"] if y.any() else ["squared"])
+    model = Bolasso(rng.choice(["pairs", "block"]), n_replicates=3, alphas=5, loss=str(loss))
+    model.set_params(fit_intercept=bool(rng.random() < 0.8), positive=bool(rng.random() < 0.2))
+    more = {"sample_weight": 1 + rng.integers(50, size=n), "groups": rng.integers(3, size=n)}
+    more = {key: value for key, value in more.items() if rng.random() < 0.25}
+    model.set_params(resampler=str(model.resampler), random_state=0)
+    result = model.fit(sparse.csr_array(X) if rng.random() < 0.3 else X, y, **more).result_
+    assert result.selected or any(note.text.startswith("No variable") for note in result.notes)
+    assert not any(re.search(r"\b(nan|inf)\b", note.text) for note in result.notes)

@@ -86,3 +86,13 @@ def test_a_selected_column_that_marks_one_outlier_gets_a_warning(form):
 def test_nothing_beyond_the_kept_columns():
     model = Bolasso(penalty_factor=[0, 1, 1], random_state=0).fit(*regression(60, 3, k=1))
     assert "No variable was selected beyond the unpenalized ones." in repr(model.result_)
+
+
+def test_the_advice_on_a_rare_indicator_gets_it_selected():
+    X, y = regression(100, 4)
+    marker = np.arange(100) % 50 == 0
+    X, y = np.c_[X, marker], y + 9 * marker
+    with pytest.warns(SelectionWarning, match='constant in many.*resampler="residuals"'):
+        assert not Bolasso("pairs", "intersection", random_state=0).fit(X, y).support_[4]
+    with pytest.warns(SelectionWarning, match="only mark outliers"):
+        assert Bolasso("residuals", "intersection", random_state=0).fit(X, y).support_[4]
