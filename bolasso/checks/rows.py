@@ -235,6 +235,9 @@ def _unevenness(subject: Subject) -> _Unevenness | None:
     columns = np.union1d(np.argsort(-slopes)[:3], result.refit.support[:20])
     if data.p <= 100 and data.n * data.p <= 2**19:
         columns = np.arange(data.p)
+    # A strong variable that was left out also widens the residuals at its ends.
+    left = abs(data.X[:, columns].T @ subject.scores[:, 0]) / np.linalg.norm(subject.scores)
+    columns = columns[left <= 0.5 * column_sizes(data.X[:, columns])]
     names = [*(result.names[j] for j in columns), "the prediction"]
     names += [f"the distance of {name} from its middle" for name in names]
     axes = np.vstack([subject.cells(columns).T, subject.eta])

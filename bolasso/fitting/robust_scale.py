@@ -41,7 +41,7 @@ def robust_scale(data: Dataset) -> float:
     price, best = np.log(n) + 2 * np.log(max(data.n_usable, 1)), (np.inf, scale, 0)
     for k in range(min(n // 2 - len(basis), data.n_usable, _MOST_COLUMNS, n) + 1):
         residual, scale = _settled(residual, scale, least, basis, weights)
-        best = min(best, (2 * n * np.log(scale) + k * price * n / (n - k - 1), scale, k))
+        best = min(best, (2 * n * np.log(scale) + k * price * n / max(n - k - 1, 0.5), scale, k))
         if k > 2 * best[2] + 10:
             break
         clipped = np.clip(residual, -CLIP * scale, CLIP * scale)
