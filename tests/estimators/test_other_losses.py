@@ -33,9 +33,11 @@ def test_counts_get_pairs_and_the_maximum_likelihood_refit():
     np.testing.assert_allclose(model.predict(X), expected.predict(X[:, :3]), rtol=1e-8)
 
 
-def test_overdispersed_counts_get_a_warning():
-    with pytest.warns(SelectionWarning, match="times as much as a Poisson model"):
-        Bolasso(loss="poisson", **FAST).fit(X, 10 * responses(X, "poisson"))
+def test_overdispersed_counts_get_a_note_and_keep_their_selection():
+    counts = responses(X, "poisson")
+    plain, tenfold = (Bolasso(loss="poisson", **FAST).fit(X, k * counts).result_ for k in (1, 10))
+    assert tenfold.selected == plain.selected
+    assert any("times as much as a Poisson model" in note.text for note in tenfold.notes)
 
 
 @pytest.mark.parametrize("wholly", [True, False])
