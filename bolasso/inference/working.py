@@ -83,6 +83,8 @@ def working(guards: Guards, columns: Integers, point: Point, chances: Floats | N
         centres = whole.means[first:, 0]
     scale, dispersion = scale_at(data, eta, chances)
     expected = scale * whole.hessian.diagonal()[first:].reshape(-1, d).sum(axis=1)
+    if not (data.loss.additive or data.loss.likelihood):  # its curvature is itself noisy
+        expected = np.sum(scores**2) * spreads**2
     expected = np.maximum(expected, 1e-12 * expected.max() + 1e-300)
     uneven: Floats = np.ones(len(columns))
     if chances is not None and not guards.is_exact(point):

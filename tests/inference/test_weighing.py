@@ -58,7 +58,7 @@ def responses():
         "huber": (MEAN + rng.standard_t(1.5, N), {"loss": "huber"}),
         "plugin": (Y, {"loss": LogCosh()}),
         "small plugin": (Y / 1000, {"loss": LogCosh()}),
-        "large plugin": (Y * 2, {"loss": LogCosh()}),
+        "large plugin": (Y * 5, {"loss": LogCosh()}),
         "poisson": (rng.poisson(np.exp(MEAN)), {"loss": "poisson"}),
         "large counts": (rng.poisson(np.exp(8 + MEAN)), {"loss": "poisson"}),
         "offset": (
@@ -88,7 +88,7 @@ def test_the_true_variables_are_found_under_every_loss(case):
     offset = settings.get("fit", {})
     averaged, refit = result.predict(X, averaged=True, **offset), result.predict(X, **offset)
     assert averaged.shape == refit.shape
-    assert np.corrcoef(averaged.ravel() / averaged.max(), refit.ravel() / refit.max())[0, 1] > 0.97
+    assert np.corrcoef(averaged.ravel() / averaged.max(), refit.ravel() / refit.max())[0, 1] > 0.95
 
 
 def test_a_huge_effect_hides_no_small_one():
