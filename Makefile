@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
-BUILD := pyproject.toml setup.py $(wildcard solvers/*.pyx solvers/kernel/* solvers/kernel/*/* resamplers/*.pyx bolasso/*/*.pyx)
+BUILD := pyproject.toml setup.py $(wildcard solvers/*.pyx solvers/kernel/* solvers/kernel/*/* resamplers/*.pyx bolasso/*/*.pyx bolasso/*/*.pxi)
 
 # Installs compile no bytecode, so Python must be free to cache what it imports.
 unexport PYTHONDONTWRITEBYTECODE
