@@ -340,9 +340,10 @@ cdef class BlockDescent(Descent):
 
     cdef int list_lively(self, double ahead) noexcept nogil:
         cdef int b, j, count = 0
+        cdef double level
         for b in range(self.blocks):
-            j = self.starts[b]
-            if self.length(b, self.coef) or self.length(b, self.gradient) >= ahead * self.penalty[j]:
+            level = ahead * self.penalty[self.starts[b]]
+            if self.length(b, self.coef) or self.length(b, self.gradient) >= level:
                 for j in range(self.starts[b], self.starts[b + 1]):
                     self.entering[count], count = j, count + 1
         return count

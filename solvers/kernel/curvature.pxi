@@ -27,7 +27,8 @@ cdef class Curvature:
             for lower in range(k + 1):
                 self.loss.curvature(k, lower, self.between(k, lower))
                 if lower == k:
-                    add_scaled(max(floor, self.loss.least), self.loss.weights, n, self.between(k, k))
+                    floor = max(floor, self.loss.least)
+                    add_scaled(floor, self.loss.weights, n, self.between(k, k))
                 self.factor.at(lower)[k] = total_of(self.between(k, lower), n)
             self.total += self.factor.at(k)[k] / self.loss.outputs
         return self.factor.decompose(1e-14, self.watch)

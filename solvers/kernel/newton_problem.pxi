@@ -224,7 +224,7 @@ cdef class NewtonProblem(WorkingProblem):
         return gain - self.state.norm_penalty_since(self.former)
 
     cdef double backtrack(self, double promised) except -1 nogil:
-        """Halve the step until it surely lowers the objective, and return the share that is left."""
+        """Halve the step until it surely lowers the objective. Returns the share that is left."""
         cdef Py_ssize_t i
         cdef double share = 1, rise
         cdef double* eta = &self.eta[0]

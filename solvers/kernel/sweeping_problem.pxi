@@ -100,7 +100,8 @@ cdef class SweepingProblem(WorkingProblem):
             aim = self.copy.dot(j, residual) - self.gram.means[j] * self.pull
             aim += (curvature - self.state.ridge(j)) * coef[j]
             # w_j = soft(aim, t_j) / curvature
-            aim = copysign(max(self.state.strength(aim) - self.state.threshold[j], 0), aim) / curvature
+            aim = copysign(max(self.state.strength(aim) - self.state.threshold[j], 0), aim)
+            aim /= curvature
             step, coef[j] = aim - coef[j], aim
             self.copy.add_weighted(j, -step, residual)
             self.pull -= step * self.gram.means[j]

@@ -32,7 +32,8 @@ def frame(tmp_path, monkeypatch):
 
 
 def select(*flags, file="data.csv", target="y", input=None):
-    quick = ["--jobs", "1", "--replicates", "16", *(["--target", target] if target else [])]
+    quick = ["--jobs", "1", *(["--target", target] if target else [])]
+    quick += [] if "--replicates" in flags else ["--replicates", "16"]
     arguments = ["select", file, *quick, *flags]
     return CliRunner().invoke(main, arguments, input=input, catch_exceptions=False)
 
@@ -153,8 +154,11 @@ def test_the_saved_config_gives_the_same_results(tmp_path, monkeypatch):
     monkeypatch.chdir("first")
     again = CliRunner().invoke(main, ["run", "config.yaml", "--out", "../second", "--jobs", "1"])
     assert again.exit_code == 0, again.stderr
-    for name in ("results.csv", "report.html", "frequencies.png"):
+    for name in ("results.csv", "frequencies.png"):
         assert Path(name).read_bytes() == (tmp_path / "second" / name).read_bytes()
+    # Each command words a setting in its own terms.
+    report = Path("report.html").read_bytes().replace(b"--fdr 0.1", b"fdr: 0.1")
+    assert report == (tmp_path / "second/report.html").read_bytes()
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")

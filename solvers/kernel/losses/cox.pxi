@@ -70,7 +70,7 @@ cdef class Cox(CompiledLoss):
         return 0
 
     cdef void couple(self, const double* x, double* out) noexcept nogil:
-        """out_i -= risk_i * sum, over the events whose risk set holds i, of its mean x / its risk"""
+        """out_i -= risk_i * sum of (mean x / total risk), over the events with i at risk"""
         cdef int i, n = self.n
         cdef double total = 0
         cdef const int* order = &self.order[0]

@@ -13,7 +13,7 @@ cdef class CompiledLoss:
     cdef bint couples
     # Moving eta by at most 1 changes the log of the curvature by at most this. It may be infinite.
     cdef double volatility
-    # The least curvature that a row is given, and the size of the terms that cancel in the residual.
+    # A row's least curvature, and the size of the terms that cancel in the residual.
     cdef double least, magnitude
 
     def __init__(self, Rows rows):
