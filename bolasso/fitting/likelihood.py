@@ -50,8 +50,9 @@ def maximize(
     value, worst, reach = objective(eta, point), objective(null_eta, null), 0.0
     if not value <= worst:
         eta, point, value = null_eta, null, worst
-    # Where rows have no curvature, a floor stands in for it. It rises as steps overshoot.
-    floor = least = 1e-14 * (data.shared(_null_curvature) or 1.0)
+    # Where rows have no curvature, a floor stands in for it. It keeps a column that varies only on
+    # those rows from passing for a dependent one.
+    floor = (1e-14 if loss.likelihood else 1e-8) * (data.shared(_null_curvature) or 1.0)
     for _ in range(_STEPS):
         check_interrupt()
         model, slopes = quadratic_on(data, X, eta, floor), point[1:].ravel()
@@ -66,8 +67,9 @@ def maximize(
             if (share := share / 2) < 1e-20:
                 share, lower = 0.0, value
                 break
-        if not loss.likelihood:
-            floor = max(floor / 10, least) if share == 1 else _secant(data, eta, share * change)
+        if 0 < share < 1 and not loss.likelihood:
+            share = _lowest_along(data, eta, change, 2 * share)
+            lower = objective(eta + share * change, point + share * step)
         eta, point = eta + share * change, point + share * step
         gain, value, reach = value - lower, lower, float(abs(change).max())
         if loss.likelihood and (reach < _SETTLED or gain < 1e-10 * abs(worst)):
@@ -88,7 +90,11 @@ def _null_curvature(data: Dataset) -> float:
     return max(float(data.loss.information(data.y, eta, data.weights, ones).max()) / data.n, 0)
 
 
-def _secant(data: Dataset, eta: Floats, change: Floats) -> float:
-    """The mean curvature over a step."""
-    before, after = (data.loss.residual(data.y, each, data.weights) for each in (eta, eta + change))
-    return float(np.vdot(before - after, change) / (np.sum(data.weights @ change**2) + 1e-300))
+def _lowest_along(data: Dataset, eta: Floats, change: Floats, high: float) -> float:
+    """The best share of a step. It ends where rows gain curvature, which steers the next one."""
+    low = 0.0
+    for _ in range(30):
+        middle = (low + high) / 2
+        falls = np.vdot(data.loss.residual(data.y, eta + middle * change, data.weights), change) > 0
+        low, high = (middle, high) if falls else (low, middle)
+    return low

@@ -16,7 +16,7 @@ from scipy import optimize, sparse
 
 from bolasso import lasso_path
 from bolasso.engine.solves import dataset_for
-from bolasso.fitting.refit import refit
+from bolasso.fitting.refit import refit, refit_all
 from bolasso.workflow.settings import method_for
 
 CASES = json.loads((Path(__file__).parents[1] / "fixtures/peers.json").read_text())
@@ -72,3 +72,16 @@ def test_other_refits_with_signs_are_optimal(loss, seed):
     gradient = X.T @ residuals(loss, y, (X @ coef + intercept)[:, None], np.ones(120))[:, 0]
     assert coef.min() == 0
     assert np.where(coef > 0, abs(gradient), gradient).max() < 1e-7
+
+
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1e-3, 0.3]))
+def test_a_robust_refit_takes_in_a_column_whose_rows_are_all_outliers(seed, positive, noise):
+    rng = np.random.default_rng(seed)
+    X = np.c_[rng.standard_normal(60), np.arange(60) % 5 == 0, np.arange(60) % 7 == 1]
+    y = X @ [1, 9, 40] + noise * rng.standard_normal(60) + 90 * (np.arange(60) == 7)
+    data = dataset_for(
+        method_for({"loss": {"name": "huber", "scale": noise}, "positive": positive}), X, y
+    )
+    for fit in refit_all(data, [np.arange(size) for size in (1, 2, 3)]):
+        pulls = residuals("huber", y, data.predictor(fit)[:, None], np.ones(60), 1.345 * noise)
+        assert abs(data.X[:, fit.support].T @ pulls).max() < 1e-4 * noise

@@ -1,11 +1,13 @@
-"""Stored formats. The files in fixtures/format-1 are never made again: releases must open them."""
+"""Stored formats. The files in fixtures/format-N are never made again: releases must open them."""
 
+import json
 import pickle
 import shutil
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from fixtures.bench import contents, invoke
 from references import regression, responses
@@ -16,6 +18,7 @@ from bolasso import Bolasso, BolassoClassifier, load_experiment, load_result
 from bolasso.errors import InputError
 
 FIRST = Path(__file__).parents[2] / "fixtures" / "format-1"
+SECOND = FIRST.with_name("format-2")
 
 
 def test_a_folder_of_fits_in_format_1():
@@ -58,6 +61,28 @@ def test_a_saved_result_in_format_1():
     assert result.reselect("intersection", n_replicates=4).record.n_replicates == 4
     assert result.predict(np.ones((1, 4))) > 0.5 > result.predict(-np.ones((1, 4)))
     assert "x0" in result._repr_html_()
+
+
+@pytest.mark.parametrize("name", ["counts", "robust", "classes", "survival"])
+def test_a_saved_result_in_format_2(name):
+    result, table = load_result(SECOND / f"{name}.npz"), pd.read_csv(SECOND / "table.csv")[:5]
+    expected = json.loads((SECOND / "expected.json").read_text())[name]
+    offset = np.log(table["days"]) if name == "counts" else None
+    assert result.selected == expected["selected"]
+    np.testing.assert_allclose(result.coef, expected["coef"])
+    np.testing.assert_allclose(result.predict(table, offset=offset), expected["predictions"])
+    assert "dose" in result._repr_html_()
+    if name == "counts":
+        np.testing.assert_allclose(result.probability, expected["probability"])
+        np.testing.assert_allclose(result.inference.p_value, expected["p_value"])
+        assert result.validation.score == pytest.approx(expected["score"])
+
+
+def test_a_result_of_format_1_is_saved_whole_in_the_newest(tmp_path):
+    old = load_result(FIRST / "result.npz")
+    old.save(tmp_path / "new.npz")
+    assert json.loads(np.load(tmp_path / "new.npz")["header"].tobytes())["format"] == 2
+    assert_same(old, load_result(tmp_path / "new.npz"))
 
 
 def assert_same(ours, theirs, name="result"):
