@@ -198,7 +198,7 @@ class _Builder:
             if key in own:
                 first = self.lines[place]
                 raise self.error(event, f'the key "{key}" repeats line {first}. Keep one of them.')
-            if key.startswith("\xa0"):
+            if key.startswith("\xa0") and not event.style:
                 raise self.error(event, "it is indented with no-break spaces. Use plain ones.")
             self.lines[place] = _line(event)
             own[key] = self.value(next(self.events), place)
@@ -224,7 +224,7 @@ class _Dumper(yaml.SafeDumper):
         if isinstance(value, Bare):
             tag = self.resolve(yaml.ScalarNode, value, (True, False))  # type: ignore[no-untyped-call]
             return self.represent_scalar(tag, str(value))
-        quoted = '"' if typed(Bare(value)) != value else None
+        quoted = '"' if typed(Bare(value)) != value or value.startswith("\xa0") else None
         return self.represent_scalar("tag:yaml.org,2002:str", value, quoted)
 
 

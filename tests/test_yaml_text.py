@@ -1,7 +1,7 @@
 import codecs
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from bolasso import yaml_text
@@ -128,5 +128,6 @@ VALUES = st.recursive(
 
 
 @given(VALUES)
+@example({"\xa0": None})
 def test_what_is_written_reads_back(value):
     assert read(dump({"a": value})) == typed({"a": value})

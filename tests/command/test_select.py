@@ -157,7 +157,7 @@ def test_the_saved_config_gives_the_same_results(tmp_path, monkeypatch):
     for name in ("results.csv", "frequencies.png"):
         assert Path(name).read_bytes() == (tmp_path / "second" / name).read_bytes()
     # Each command words a setting in its own terms.
-    report = Path("report.html").read_bytes().replace(b"--fdr 0.1", b"fdr: 0.1")
+    report = Path("report.html").read_bytes().replace(b"--fdr 0.1", b"`fdr: 0.1`")
     assert report == (tmp_path / "second/report.html").read_bytes()
 
 

@@ -106,7 +106,7 @@ def test_a_later_fit_that_raises_leaves_the_old_one_whole():
         model.fit(other, y > 0, sample_weight=[1])
     with warnings.catch_warnings():
         warnings.simplefilter("error", SelectionWarning)
-        with pytest.raises(SelectionWarning, match="separate"):
+        with pytest.raises(SelectionWarning, match="same order as the target"):
             model.fit(other, other.a > 0)
     np.testing.assert_array_equal(model.predict(X), before)
     assert not hasattr(model, "feature_names_in_")
