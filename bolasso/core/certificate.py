@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bolasso.core.grouping import norms
-from bolasso.core.messages import setting
+from bolasso.core.messages import setting, worded
 
 if TYPE_CHECKING:
     from bolasso.core.arrays import Floats, Mask
@@ -65,4 +65,4 @@ def warn_of_misses(message: str | None) -> None:
     if message is not None:
         from sklearn.exceptions import ConvergenceWarning  # slow to import
 
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        warnings.warn(worded(message), ConvergenceWarning, stacklevel=3)

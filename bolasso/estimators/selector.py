@@ -18,7 +18,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from bolasso._moved import PickledByName
 from bolasso.base.loss import classes_of, loss_named, two_classes
 from bolasso.core.arrays import Floats, Mask, Matrix
-from bolasso.core.messages import Note
+from bolasso.core.messages import Note, worded
 from bolasso.core.streams import as_seed
 from bolasso.core.threads import thread_count
 from bolasso.engine.method import Method
@@ -49,7 +49,7 @@ def warn_of(notes: Iterable[Note]) -> None:
     """Raise the notes that are warnings, at the caller of the function that calls this."""
     for note in notes:
         if note.level in _CATEGORIES:
-            warnings.warn(note.text, _CATEGORIES[note.level], stacklevel=3)
+            warnings.warn(worded(note.text), _CATEGORIES[note.level], stacklevel=3)
 
 
 class Selector(PickledByName, SelectorMixin, BaseEstimator):

@@ -11,7 +11,7 @@ import numpy as np
 
 from bolasso.base.resampler import Resampler
 from bolasso.core.arrays import Floats, Mask, Matrix
-from bolasso.core.messages import Note
+from bolasso.core.messages import Note, worded
 from bolasso.core.threads import single_threaded_blas
 from bolasso.engine.preparation import DESIGN_CHECKS
 from bolasso.engine.solves import Selection
@@ -187,7 +187,7 @@ class Answer(Selection, _Labelled):
         if "evidence" not in vars(self) and self.fdr is None:
             for note in self.evidence.notes:
                 if note.level != "info":
-                    warnings.warn(note.text, _category(note), stacklevel=3)
+                    warnings.warn(worded(note.text), _category(note), stacklevel=3)
         return self.evidence
 
     @property

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from bolasso.core.messages import worded
 from bolasso.errors import SelectionWarning
 from bolasso.tables.encoding.applying import NewRows
 from bolasso.tables.encoding.fitted import Encoding
@@ -47,5 +48,5 @@ def design_of(rows: NewRows, variables: Integers | None, offset: Any) -> tuple[M
     found = rows.design(variables), rows.offset() if offset is None else offset
     for note in rows.log.notes:
         if note.level == "warning":
-            warnings.warn(note.text, SelectionWarning, stacklevel=3)
+            warnings.warn(worded(note.text), SelectionWarning, stacklevel=3)
     return found

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from bolasso.core.arrays import Integers
-from bolasso.core.messages import setting
+from bolasso.core.messages import setting, worded
 from bolasso.errors import InputError, SelectionWarning, SettingError
 from bolasso.tables.assembly import assemble
 from bolasso.tables.cells import Cells
@@ -60,7 +60,7 @@ def read_table(
         raise InputError(f"give the path of a file, or a frame, not a {type(path).__name__}.")
     for note in table.notes:
         if note.level == "warning":
-            warnings.warn(note.text, SelectionWarning, stacklevel=2)
+            warnings.warn(worded(note.text), SelectionWarning, stacklevel=2)
     return table
 
 

@@ -2,11 +2,14 @@ import copy
 import json
 import pickle
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from references import regression
 
+from bolasso import Bolasso
 from bolasso.core.messages import Note, as_yaml, in_yaml, joined, setting, subject, worded
-from bolasso.errors import InputError
+from bolasso.errors import InputError, SelectionWarning
 from bolasso.yaml_text import parse, typed
 
 WORDS = st.sampled_from(["cv", "true", "Null", "1e3", "010", "a: b", "it's", "größe", "", "-"])
@@ -39,3 +42,13 @@ def test_a_note_keeps_its_settings_through_json():
     again = Note.of(json.loads(json.dumps(note.plain())))
     assert again == note
     assert worded(again.text, in_yaml) == "alpha is low. Use `rule: {name: sign}`"
+
+
+def test_a_warning_holds_plain_text():
+    """Other tools, such as pytest-xdist, send a warning's text and know no subclass of str."""
+    X, y = regression(60, 4)
+    y[7] = 1e3
+    with pytest.warns(SelectionWarning) as caught:
+        Bolasso(n_replicates=4, random_state=0).fit(X, y)
+    assert 'loss="huber"' in caught[0].message.args[0]
+    assert {type(each.message.args[0]) for each in caught} == {str}

@@ -53,7 +53,7 @@ def run_experiment(
     try:
         document, folder = open_document(config, overrides), None if out is None else Path(out)
         if document.caveat:
-            warnings.warn(document.caveat, UnicodeWarning, stacklevel=2)
+            warnings.warn(worded(document.caveat), UnicodeWarning, stacklevel=2)
         return run_plan(make_plan(document), folder, overwrite, Execution(jobs, scheduler))
     except (InputError, UnitsFailedError) as error:
         error.args = (brief(worded(str(error), _in_this_call)),)
