@@ -34,8 +34,14 @@ class Proposal:
     facts: dict[str, float] = field(default_factory=dict)
     #: The place on the grid of a final answer, if that is not the last.
     final_index: int = -1
+    #: Whether `frequencies` are the record's after near twins have pooled their votes.
+    pooled: bool = False
 
     def frequencies_in(self, record: Record) -> Floats:
+        return record.frequencies if self.pooled else self.votes_in(record)
+
+    def votes_in(self, record: Record) -> Floats:
+        """The frequencies that the rule went by."""
         return record.frequencies if self.frequencies is None else self.frequencies
 
 

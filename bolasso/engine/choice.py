@@ -63,6 +63,7 @@ class _Ballot:
                 each,
                 supports=(whole(each.supports, data.feature_groups) & data.usable) | always,
                 frequencies=frequencies if each.frequencies is None else each.frequencies,
+                pooled=frequencies is not None and each.frequencies is None,
             )
             for each in proposals
         ]

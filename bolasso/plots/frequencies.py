@@ -27,7 +27,8 @@ def plot_frequencies(fitted: object, ax: Axes | None = None) -> Axes:
     names = group_names(result)
     shown = np.sort(one_of_each(result, np.argsort(~result.data.usable, kind="stable")))
     with drawing_on(ax) as ax:
-        path = result.alphas, result.frequencies[:, shown], [names[j] for j in shown]
+        votes = result.choice.proposal.votes_in(result.record)
+        path = result.alphas, votes[:, shown], [names[j] for j in shown]
         draw_paths(ax, *path, result.support[shown], result.alpha, threshold)
         ax.set_ylim(-0.03, 1.03)
         ax.set_ylabel("selection frequency")

@@ -111,9 +111,10 @@ class Answer(Selection, _Labelled):
 
     @cached_property
     def frequency(self) -> Floats:
-        """Each variable's selection frequency at the winning alpha."""
-        index = self.choice.alpha_index
-        return self.support * 1.0 if index is None else self.frequencies[index].copy()
+        """Each variable's selection frequency at the winning alpha, with any pooled votes."""
+        if (index := self.choice.alpha_index) is None:
+            return self.support * 1.0
+        return np.array(self.choice.proposal.votes_in(self.record)[index])
 
     @property
     def intersection(self) -> list[str]:

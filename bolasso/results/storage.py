@@ -48,7 +48,7 @@ _VALUES = {
     "data": ("fit_intercept", "l1_ratio", "n_given", "has_offset", "positive"),
     "scaling": ("twins",),
     "choice": ("alpha_index", "thresholds"),
-    "proposal": ("threshold", "final", "pruned", "facts"),
+    "proposal": ("threshold", "final", "pruned", "pooled", "facts"),
     "refit": ("intercept", "deviance", "separated"),
     "result": ("settings", "seed", "is_lasso"),
 }

@@ -69,7 +69,8 @@ class _Pruning(Rule):
         if shares[better].any():
             frequencies = record.frequencies
             frequencies[place, better] = np.maximum(shares[better], frequencies[place, better])
-        return replace(proposal, supports=supports, frequencies=frequencies)
+        pooled = frequencies is not None
+        return replace(proposal, supports=supports, frequencies=frequencies, pooled=pooled)
 
     def _pruned(self, shortlists: Mask) -> Mask:
         data = self.data

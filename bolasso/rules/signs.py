@@ -48,7 +48,6 @@ class Quantile(_Signed):
     """Keep the variables whose central bootstrap interval, at this level, excludes 0."""
 
     name = "quantile"
-    pools = True
     level: Annotated[float, Interval(gt=0, le=1)] = 0.95
 
     def select(self, record: Record) -> Mask:

@@ -17,7 +17,6 @@ class Intersection(Rule):
     """Keep the variables that every replicate selects (Bach 2009, section 3)."""
 
     name = "intersection"
-    pools = True
 
     def select(self, record: Record) -> Mask:
         return record.reaching(1.0)
@@ -31,7 +30,6 @@ class Threshold(Rule):
     """Keep the variables that at least this share of the replicates select."""
 
     name = "threshold"
-    pools = True
     threshold: Share = 0.9
 
     def select(self, record: Record) -> Mask:

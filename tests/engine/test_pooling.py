@@ -46,12 +46,18 @@ def test_near_twins_are_those_of_the_correlation_matrix(seed, form, weighted):
     assert np.count_nonzero(found) >= 0.98 * np.count_nonzero(expected)
 
 
-@pytest.mark.parametrize("rule", ["auto", "intersection", "threshold", "sign", "quantile"])
 @pytest.mark.parametrize("resampler", ["residuals", "pairs"])
-def test_one_of_each_pair_is_selected(rule, resampler):
-    result = Bolasso(resampler, rule, random_state=0).fit(*with_twins(0)).result_
+def test_one_of_each_pair_is_selected(resampler):
+    result = Bolasso(resampler, random_state=0).fit(*with_twins(0)).result_
     assert sorted(result.choice.columns % 8) == [0, 1]
     assert result.frequency[result.support].min() >= 0.9
+    np.testing.assert_array_equal(result.frequencies, result.record.frequencies)
+
+
+def test_the_rule_of_the_paper_reads_the_votes_as_they_were_cast():
+    model = Bolasso("pairs", "intersection", random_state=0).fit(*with_twins(0))
+    np.testing.assert_array_equal(model.supports_, model.result_.record.frequencies == 1)
+    assert not model.supports_[:10, [0, 8]].any()
 
 
 @pytest.mark.parametrize("data", range(3))
