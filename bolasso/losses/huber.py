@@ -14,7 +14,12 @@ from bolasso.core.arrays import Floats
 from bolasso.fitting.robust_scale import CLIP, robust_scale
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
     from bolasso.core.dataset import Dataset
+
+#: A response this many typical distances from the median, such as a fill value of 1e36, is wild.
+_WILD = 1e9
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,13 @@ class Huber(Loss):
     def bend(self) -> float:
         """Where the loss turns linear."""
         return self.delta or CLIP * (self.scale or 1.0)
+
+    def encode(self, y: ArrayLike) -> Floats:
+        """Wild values are drawn in. They pull as before, and the rest is not lost in rounding."""
+        response = super().encode(y)
+        gaps = abs(response - (middle := np.median(response)))
+        reach = _WILD * np.median(gaps[gaps > 0]) if gaps.any() else 0.0
+        return np.asarray(np.clip(response, middle - reach, middle + reach))
 
     def prepare(self, data: Dataset) -> Loss:
         scale = self.scale or robust_scale(data)

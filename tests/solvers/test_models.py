@@ -8,7 +8,7 @@ from optimality import LOSSES, response, survival, worst_breach
 from references import bootstrap_rows, regression, standardized
 from scipy import sparse
 
-from bolasso import lasso_path
+from bolasso import Bolasso, lasso_path
 from bolasso.core.replicates import Batch
 from bolasso.engine.solves import dataset_for
 from bolasso.errors import InputError
@@ -181,3 +181,13 @@ def test_cox_takes_its_response_in_each_form():
 def test_what_cannot_be_solved_is_refused(y, settings, message):
     with pytest.raises(InputError, match=message):
         lasso_path(regression(6, 3)[0], y, 3, **settings)
+
+
+def test_huber_is_not_lost_in_the_rounding_of_a_fill_value():
+    X, y = regression(80, 10)
+    models = [
+        Bolasso(loss="huber", n_replicates=8, random_state=0).fit(X, np.r_[[fill] * 3, y[3:]])
+        for fill in (1e3, 9.97e36)
+    ]
+    assert models[1].result_.selected == ["x0", "x1", "x2"]
+    np.testing.assert_allclose(models[1].coef_, models[0].coef_, atol=1e-3)
