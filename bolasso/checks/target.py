@@ -192,12 +192,13 @@ def copied(subject: Subject) -> Iterator[Finding]:
         return
     order, ranked = np.argsort(y, kind="stable"), ranks(y)
     rows = order[np.linspace(0, data.n - 1, min(data.n, 32)).astype(int)]
-    sample, agreement = subject.cells(subject.free, rows), np.zeros((2, len(subject.free)))
-    for place, row in enumerate(rows):
-        steps = np.sign(sample[y[rows] > y[row]] - sample[place])
-        agreement += steps.sum(axis=0), abs(steps).sum(axis=0)
-    suspects = np.flatnonzero(abs(agreement[0]) > 0.9 * agreement[1])
-    for column in subject.free[suspects[np.argsort(-agreement[1, suspects])[:10]]]:
+    sample = np.ascontiguousarray(subject.cells(subject.free, rows))
+    rises, falls = np.zeros((2, len(subject.free)), dtype=np.int16)
+    for own, first in zip(sample, np.searchsorted(y[rows], y[rows], "right"), strict=True):
+        rises += (sample[first:] > own).sum(axis=0, dtype=np.int8)
+        falls += (sample[first:] < own).sum(axis=0, dtype=np.int8)
+    suspects = np.flatnonzero(abs(rises - falls) > 0.9 * (rises + falls))
+    for column in subject.free[suspects[np.argsort(-(rises + falls)[suspects])[:10]]]:
         x = ranks(subject.cells([column])[:, 0])
         x *= np.sign(x @ ranked)
         usual = max(np.unique(each, return_counts=True)[1].max() for each in (x, y))
