@@ -4,14 +4,15 @@ Coefficients are integrated out of every move between subsets. They are drawn on
 to learn the noise and the effects' sizes.
 """
 
-from cpython.pycapsule cimport PyCapsule_GetPointer
+from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport INFINITY, M_LN2, M_PI, M_SQRT2, cos, erfc, exp, fabs, log, log1p, sqrt, tan
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy
-from scipy.linalg.cython_blas cimport dgemv, dger
 
 import numpy as np
+from scipy.linalg import cython_blas
 
+include "_blas.pxi"
 include "_subset.pxi"
 include "_effects.pxi"
 
