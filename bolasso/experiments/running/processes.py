@@ -53,6 +53,7 @@ def _in_processes(waiting: deque[Unit], sources: Sequence[Source], jobs: int) ->
     """If a worker dies, the units that were running are tried alone, to find the one at fault."""
     while waiting:
         running: dict[Any, Unit] = {}
+        earlier = set(threading.enumerate())
         pool = loky.ProcessPoolExecutor(jobs, initializer=_start, initargs=(sources, os.getpid()))
         try:
             while waiting or running:
@@ -75,6 +76,14 @@ def _in_processes(waiting: deque[Unit], sources: Sequence[Source], jobs: int) ->
                 )
         finally:
             pool.shutdown(kill_workers=True)
+            _join_feeders(set(threading.enumerate()) - earlier)
+
+
+def _join_feeders(threads: set[threading.Thread]) -> None:
+    """A queue's thread frees its semaphores as it ends. If the exit cuts that short, loky warns."""
+    for thread in threads:
+        if thread.name == "QueueFeederThread":
+            thread.join(timeout=2)
 
 
 def _outcome(future: Future[Outcome | Failure]) -> Outcome | Failure:
