@@ -46,6 +46,8 @@ cdef class Chain:
     cdef Py_ssize_t[::1] chosen
     cdef double[::1] values, drawn, work, left, pull, precision, shifted
     cdef int count, capacity, eager
+    #: The log density of that draw, without the factors of 2 pi that the prior's lacks too.
+    cdef double density
     cdef readonly double effort
 
     def __init__(self, space, start, rng):
@@ -218,12 +220,13 @@ cdef class Chain:
     cdef double learn(self) noexcept nogil:
         """Draw the coefficients, the scales and each member's kind, and start the sums anew.
 
-        Returns the log posterior of the subset, roughly.
+        Returns the subset's log posterior: that of the draw, less the density of drawing it.
         """
-        cdef double misfit = self.draw_effects(), old, stride, value, trial
+        cdef double misfit = self.draw_effects(), old, stride, value, trial, height
         cdef Py_ssize_t step, scale, place, block, count = self.count
         cdef Odds odds
         value = self.log_posterior(misfit)
+        height = value - self.density
         for step in range(LEARN_STEPS * SCALES):
             scale = step % SCALES
             if scale == NOISE and self.dof == 0:
@@ -244,13 +247,12 @@ cdef class Chain:
         self.effects.settle()
         self.subset.clear()
         self.count = 0
-        value = -self.dof * (self.effects.scales[NOISE] + 1 / self.effects.noise) / 2
         for place in range(count):
             block = self.chosen[place]
-            value += self.entry_odds[place] + logarithm(self.outsider_odds(block))
+            height += self.entry_odds[place]
             odds = self.effects.densities(self.length(block), self.values[place])
             self.enter(block, drawn_kind(odds, self.uniform()))
-        return value
+        return height
 
     cdef double draw_effects(self) noexcept nogil:
         """Fill `values` from a draw of the coefficients, and return its residual sum of squares."""
@@ -261,9 +263,11 @@ cdef class Chain:
             memcpy(factor + s * k, &self.subset.inverse[s, 0], k * sizeof(double))
             self.drawn[s] = self.subset.coef[s]
         cholesky(factor, k, 1e-300)
+        self.density = -k * self.effects.scales[NOISE] / 2
         for t in range(k):
             normal = sqrt(-2 * self.effects.noise * log1p(-self.uniform()))
             normal *= cos(2 * M_PI * self.uniform())
+            self.density -= log(factor[t * k + t]) + normal**2 / (2 * self.effects.noise)
             for s in range(t, k):
                 self.drawn[s] += factor[s * k + t] * normal
         for s in range(k):
