@@ -25,15 +25,13 @@ _FEWEST, _MOST = 3, 24
 _ENDS = ((0.015, 0.0), (0.03, 0.5), (0.08, 1.0), (0.12, 2.0), (1.0, 4.0))
 #: A chain joins the best one if the log of the posterior mass around it is lower by this much.
 _LAGGING = 10.0
-#: The prior of a model's size k is in proportion to (k + 1) ** -_THRIFT.
-_THRIFT = 0.5
 
 
 class Prior(NamedTuple):
     """Of an effect that belongs. _effects.pxi has the formulas."""
 
     #: A typical effect's standard deviation, as a share of its size.
-    width: float = 0.4
+    width: float = 1 / 3
     #: The least typical size, in standard errors, and the Pareto exponent above it.
     floor: float = 3.0
     decay: float = 0.5
@@ -89,9 +87,9 @@ class Space:
 
     @property
     def entry_odds(self) -> Floats:
-        """The log prior odds that a block joins k others."""
+        """The log prior odds that a block joins k others. Every size of model is equally likely."""
         k = np.arange(len(self.starts) - 1)
-        return np.log((k + 1) / (self.candidates - k)) - _THRIFT * np.log1p(1 / (k + 1))
+        return np.asarray(np.log((k + 1) / (self.candidates - k)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +151,10 @@ class Chains:
         for chain in self._chains:
             check_interrupt()
             parts.append(chain.run(scans, self._periods))
-        return Sample(*map(np.array, zip(*parts, strict=True)))
+        sample = Sample(*map(np.array, zip(*parts, strict=True)))
+        if not (np.isfinite(sample.chances).all() and np.isfinite(sample.coef).all()):
+            raise FloatingPointError("no probabilities: too many sets of columns fit exactly")
+        return sample
 
     def _gather(self, sample: Sample) -> bool:
         """Move the chains that are stuck in a far less likely region, if there are any."""

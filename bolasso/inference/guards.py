@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bolasso.base.loss import loss_named
-from bolasso.core.arrays import Floats, Integers, Matrix
+from bolasso.core.arrays import Floats, Integers, Mask, Matrix
 from bolasso.core.dataset import Dataset
 from bolasso.fitting import design_effects
 from bolasso.fitting.refit import smallest_deviance
@@ -39,6 +39,8 @@ class Guards:
     ordered: bool
     #: A code from 0 for each row's group.
     codes: Integers | None
+    #: How many rows were left out as copies.
+    copies: int
 
     def is_exact(self, point: Point) -> bool:
         """Whether the residuals are too small to have a shape of their own."""
@@ -98,6 +100,20 @@ class Guards:
             grouped = design_effects.grouped(X, means, scores, expected * growth, self.codes)
             effects = np.maximum(effects, grouped)
         return 1 + (effects - 1) * max(growth, 1)
+
+
+def copied_rows(data: Dataset) -> Mask:
+    """The rows that repeat an earlier one, if there are as many columns as other rows.
+
+    Rows that are equal by chance, as in sparse indicators, do not all agree in the response.
+    """
+    keys = data.X @ np.random.default_rng(0).standard_normal(data.p)
+    order, copies = np.argsort(keys), np.ones(data.n, dtype=bool)
+    repeats = np.diff(keys[order]) <= 1e-13 * abs(keys).max()
+    copies[np.minimum.reduceat(order, np.flatnonzero(np.append(True, ~repeats)))] = False
+    wide = data.n - copies.sum() <= data.n_usable
+    agree = not np.diff(data.y[order], axis=0)[repeats].any()
+    return copies & (wide and agree and data.groups is None)
 
 
 def scale_at(data: Dataset, eta: Floats, chances: Floats | None) -> tuple[float, float]:

@@ -16,8 +16,14 @@ _GROSS = 2.0
 UNGUARDED = " The coefficients have no such guard, unless with "
 
 
-def remarks(allowed: Allowances, sample: Sample, full: bool) -> Iterator[Note]:
+def remarks(allowed: Allowances, sample: Sample, full: bool, copies: int = 0) -> Iterator[Note]:
     """`full` says that the models came up against the most parameters that they may have."""
+    if copies:
+        yield Note(
+            f"{copies} {'rows are copies' if copies > 1 else 'row is a copy'} of other rows. The "
+            "probabilities count each row once, since so many variables could fit the copies.",
+            "warning",
+        )
     if allowed.clipping is not None:
         gain, far = allowed.clipping
         rows = {0: "", 1: ", and 1 row lies far out"}.get(far, f", and {far} rows lie far out")

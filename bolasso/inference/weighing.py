@@ -20,7 +20,7 @@ from bolasso.inference import outliers, shortlist
 from bolasso.inference.blocks import Blocks
 from bolasso.inference.chains import CHAINS, Chains, Sample, Space
 from bolasso.inference.evidence import Evidence
-from bolasso.inference.guards import Guards
+from bolasso.inference.guards import Guards, copied_rows
 from bolasso.inference.point import Point
 from bolasso.inference.remarks import remarks
 from bolasso.inference.signals import Models
@@ -35,6 +35,9 @@ _SEARCHED = 25
 _DRAWS = 2000
 #: The probability of a block off the shortlist is rough, so it is held below this.
 _OFF_LIST = 0.05
+#: Where many subsets fit exactly, rounding can derail the sampler. It then runs again, with this
+#: share of the response's sum of squares taken as noise.
+_BLUR = 1e-4
 FEWEST_GROUPS = 3
 
 
@@ -56,13 +59,19 @@ def group_codes(data: Dataset) -> Integers | None:
 def weigh(data: Dataset, record: Record, ordered: bool) -> Evidence:
     """The evidence on every column. `ordered` says that the rows are in time order."""
     with single_threaded_blas():
+        copies = copied_rows(data)
+        data = data.take(np.flatnonzero(~copies)) if copies.any() else data
         null = Point.of(data, refit(data, data.unpenalized))
-        return _Weighing(Guards(data, null, ordered, group_codes(data)), record).evidence()
+        guards = Guards(data, null, ordered, group_codes(data), int(copies.sum()))
+        try:
+            return _Weighing(guards, record).evidence()
+        except FloatingPointError:
+            return _Weighing(guards, record, _BLUR).evidence()
 
 
 class _Weighing:
-    def __init__(self, guards: Guards, record: Record) -> None:
-        self.guards, self.data = guards, guards.data
+    def __init__(self, guards: Guards, record: Record, blur: float = 0.0) -> None:
+        self.guards, self.data, self.blur = guards, guards.data, blur
         self.blocks = Blocks.of(self.data)
         self.sizes = self.blocks.sizes * self.data.loss.outputs
         votes = shortlist.votes(self.data, record, self.blocks)
@@ -110,7 +119,7 @@ class _Weighing:
             draws[:: 1 + len(draws) // _DRAWS, seen],
             space.likeness[np.ix_(seen, seen)].astype(np.float32),
         )
-        notes = tuple(remarks(model.allowances, sample, bool(full)))
+        notes = tuple(remarks(model.allowances, sample, bool(full), self.guards.copies))
         return self._evidence(point, notes, self.blocks.take(self.listed[seen]), models)
 
     def _by_column(self) -> Floats:
@@ -140,7 +149,7 @@ class _Weighing:
         rows = model.dof or d * data.loss.sample_size(data.y)
         return Space(
             model.gram,
-            model.moments,
+            model.moments * np.sqrt(1 - self.blur),
             model.dof,
             starts=self.blocks.take(self.listed).starts * d,
             candidates=len(self.blocks),

@@ -43,7 +43,7 @@ def exact(space):
         inside = np.array([kind is not None for kind in state])
         held, k = inside.repeat(sizes), inside.sum()
         log = -space.dof * (np.log(noise) + 1 / noise) / 2
-        log = log - np.log(special.comb(space.candidates, k) * (k + 1) ** 0.5)
+        log = log - np.log(special.comb(space.candidates, k))
         coef = np.zeros((1024, 4))
         if k:
             weight, mean, spread = np.array([kind for kind in state if kind]).transpose(1, 2, 0)
@@ -70,7 +70,7 @@ def test_a_chain_draws_from_the_exact_posterior(starts, known_noise):
     chances, coef = exact(space)
     assert ((chances > 0.1) & (chances < 0.9)).any()
     periods = np.resize([1, 4], len(chances))
-    found, mean, draws, _ = Chain(space, [], np.random.default_rng(0)).run(60_000, periods)
+    found, mean, draws, _ = Chain(space, [], np.random.default_rng(0)).run(500_000, periods)
     np.testing.assert_allclose(found, chances, atol=0.015)
     np.testing.assert_allclose(draws.mean(axis=0), chances, atol=0.02)
     np.testing.assert_allclose(mean, coef, atol=0.06)
@@ -83,6 +83,20 @@ def test_under_signs_the_prior_is_cut_off_at_zero(starts):
     found = Chain(space, [], np.random.default_rng(0)).run(40_000, periods)[0]
     # Not exact: the scales are learned from draws that may cross 0.
     np.testing.assert_allclose(found, exact(space)[0], atol=0.05)
+
+
+def test_no_subset_is_rated_above_the_best_likelihood_however_alike_the_columns():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((60, 8)) @ rng.standard_normal((8, 40))
+    X = X + 0.3 * rng.standard_normal(X.shape)
+    X /= np.linalg.norm(X, axis=0)
+    y = X @ rng.choice([-1, 1], 40) + 0.01 * rng.standard_normal(60)
+    y /= np.sqrt(np.mean(y**2))
+    best = -30 * (np.log(np.linalg.lstsq(X, y)[1][0] / 60) + 1)
+    space = Space(X.T @ X, X.T @ y, 60.0, np.arange(41), 40, 40, False, 60)
+    chain = Chain(space, np.arange(40), rng)
+    heights = [chain.run(24, np.ones(40, np.intp))[3] for _ in range(20)]
+    assert best / 3 < max(heights) < best
 
 
 def two_explanations(second):

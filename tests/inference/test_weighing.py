@@ -101,6 +101,40 @@ def test_dependent_columns_without_noise_share_their_places():
     assert result.probability[3:20].max() < 0.01
 
 
+@pytest.mark.parametrize("feature_groups", [None, np.arange(40) // 2])
+def test_a_response_that_any_few_columns_fit_exactly_favours_none(feature_groups):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((60, 7)) @ rng.standard_normal((7, 40))
+    y = X @ rng.standard_normal(40)
+    result = fitted(X, y, feature_groups=feature_groups)
+    assert sure(result) == []
+    np.testing.assert_allclose(result.predict(X, averaged=True), y, atol=0.1 * y.std())
+
+
+@pytest.mark.parametrize("kind", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("estimator", [Bolasso, BolassoClassifier])
+def test_copied_rows_of_wide_data_count_once(estimator, kind):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((60, 100))
+    y = 3 * X[:, 0] + rng.standard_normal(60)
+    y = y if estimator is Bolasso else y > 0
+    rows = rng.permutation(np.append(np.arange(60), rng.integers(60, size=90)))
+    once, copied = fitted(X, y, estimator), fitted(kind(X[rows]), y[rows], estimator)
+    assert copied.selected == ["x0"]
+    np.testing.assert_allclose(copied.probability, once.probability, atol=0.1)
+    assert "90 rows are copies" in copied.evidence.notes[0].text
+
+
+def test_rows_that_are_equal_by_chance_or_in_narrow_data_all_count():
+    rng = np.random.default_rng(0)
+    rare = 1.0 * (rng.random((300, 200)) < 0.002)
+    rare[:20] = np.eye(200)[0]
+    ill = (rng.random(300) < 0.2) | (rare[:, 0] > 0)
+    assert sure(fitted(rare, ill, BolassoClassifier)) == [0]
+    rows = np.arange(N).repeat(8)
+    assert fitted(y=NOISE).signals == [] != fitted(X[rows], NOISE[rows]).signals
+
+
 @pytest.mark.parametrize(
     ("X", "y"), [(X, np.ones(N)), (np.ones((N, 3)), Y), (X[:2], Y[:2]), (X[:, 5:6], Y), (X, NOISE)]
 )
