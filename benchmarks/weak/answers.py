@@ -46,13 +46,15 @@ def _peer(peer: str, name: str, seed: int) -> dict[str, Any]:
 
 
 def _cost(name: str, seed: int) -> dict[str, Any]:
-    """CPU seconds of a default fit, and of its probabilities."""
+    """CPU seconds of a default fit, of its probabilities, and of the signals among them."""
     X, y, _ = sample(name, seed)
     start = process_time()
     result = _estimator(name)(random_state=seed).fit(X, y).result_
     fitted = process_time()
     _ = result.probability
-    return {"fit": fitted - start, "added": process_time() - fitted}
+    weighed = process_time()
+    _ = result.signals
+    return {"fit": fitted - start, "added": weighed - fitted, "signals": process_time() - weighed}
 
 
 TRIALS: dict[str, Callable[[str, int], dict[str, Any]]] = {

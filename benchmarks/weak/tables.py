@@ -51,18 +51,19 @@ def discoveries(folder: Path) -> Iterator[str]:
 
 
 def beside_peers(folder: Path) -> Iterator[str]:
-    """Our F1 and then the peer's, on the data sets that both had."""
-    ours, theirs = stored(folder, "Bolasso"), [stored(folder, peer) for peer in PEERS]
-    yield from _head("Scenario", *PEERS)
-    for name in filter(ours.__contains__, SCENARIOS):
-        cells = []
-        for peer in theirs:
-            seeds = ours[name].keys() & peer.get(name, {}).keys()
-            pairs = [[_scores(each[name][seed])[2] for each in (ours, peer)] for seed in seeds]
-            cells.append(
-                "{:.2f} / {:.2f} ({})".format(*np.mean(pairs, 0), len(seeds)) if seeds else ""
-            )
-        yield _row(name, *cells)
+    """The F1 of each method that was run, on the data sets that they all had."""
+    methods = {name: found for name in ("Bolasso", *PEERS) if (found := stored(folder, name))}
+    rows = {}
+    yield from _head("Scenario", "Data sets", *methods)
+    for name in SCENARIOS if methods else ():
+        answers = [found.get(name, {}) for found in methods.values()]
+        if seeds := set.intersection(*map(set, answers)):
+            rows[name] = np.mean([[_scores(each[seed]) for each in answers] for seed in seeds], 0)
+            yield _row(name, len(seeds), *rows[name][:, 2])
+    if rows.keys() >= ELEVEN.keys():
+        means = np.mean([rows[name] for name in ELEVEN], axis=0).T
+        for title, values in zip(("power", "false share", "F1"), means, strict=True):
+            yield _row(f"**First eleven: {title}**", "", *values)
 
 
 def calibration(folder: Path) -> Iterator[str]:
