@@ -18,11 +18,13 @@ from bolasso.inference._sampler import Chain
 CHAINS = 4
 #: Chains run this many scans at a time. An unlikely block is visited once in `_RARELY` of them.
 _STRETCH, _RARELY = 24, 4
-#: A full run takes between these numbers of stretches.
+#: A full run takes at least the first number of stretches. The second counts as a budget.
 _FEWEST, _MOST = 3, 24
 #: It ends once the largest standard error of a probability is below one of these, and the work
 #: done is that many budgets.
-_ENDS = ((0.015, 0.0), (0.03, 0.5), (0.08, 1.0), (0.12, 2.0), (1.0, 4.0))
+_ENDS = ((0.015, 0.0), (0.03, 0.5), (0.08, 1.0), (0.12, 2.0))
+#: It gives up after this many budgets, but not within this many stretches: large models need them.
+_UTMOST, _PATIENCE = 4.0, 12
 #: A chain joins the best one if the log of the posterior mass around it is lower by this much.
 _LAGGING = 10.0
 
@@ -183,10 +185,11 @@ class Chains:
             spent = max(self._effort / budget, number / _MOST)
             most = np.mean([part.heights + part.entropies for part in parts], axis=0)
             risen = np.any(latest.heights + latest.entropies / 2 > most + _LAGGING)
-            if spent < _ENDS[-1][1] and (self._gather(Sample.join(parts[-_FEWEST:])) or risen):
+            if spent < _UTMOST and (self._gather(Sample.join(parts[-_FEWEST:])) or risen):
                 parts.clear()
             elif len(parts) >= _FEWEST:
                 error = _error(np.mean([part.chances for part in parts], axis=0))
-                if any(error < bound and spent >= least for bound, least in _ENDS):
+                hopeless = spent >= _UTMOST and number >= _PATIENCE
+                if hopeless or any(error < bound and spent >= least for bound, least in _ENDS):
                     break
         return Sample.join(parts)
