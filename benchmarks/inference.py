@@ -81,6 +81,7 @@ SCENARIOS = {
     "faint": Scenario(150, 500, 5, 1),
     "blocks": Scenario(200, 400, 8, 2, blocks),
     "neighbours": Scenario(200, 200, 5, 5, chain(0.95)),
+    "many neighbours": Scenario(600, 400, 15, 10, chain(0.95)),
     "crowded": Scenario(100, 400, 20, 20, chain(0.3)),
     "one factor": Scenario(200, 200, 20, 10, factor),
     "uneven noise": Scenario(200, 50, 5, 2, noise="uneven"),
@@ -109,7 +110,7 @@ def trial(scenario: Scenario, seed: int) -> list[float]:
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, type=click.Choice(list(SCENARIOS)))
-@click.option("--data-sets", default=100)
+@click.option("--data-sets", default=200)
 @click.option("--first-seed", default=1000)
 @click.option("--jobs", default=-1)
 def main(names: tuple[str, ...], data_sets: int, first_seed: int, jobs: int) -> None:

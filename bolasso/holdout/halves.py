@@ -31,8 +31,7 @@ _STEPS = 15
 @dataclass(frozen=True, eq=False)
 class Screen:
     columns: Integers
-    #: The rows that chose them, and the others.
-    seen: Integers
+    #: The rows that did not choose them.
     unseen: Integers
     #: Whether the unseen rows are predicted best by more columns than they can test.
     crowded: bool
@@ -156,6 +155,6 @@ class Splitter:
         testable = np.array([self._testable(support) for support in supports])
         crowded = not testable[np.argmin(path.deviances(data, others))]
         if not (usable := testable & np.isfinite(deviance)).any():
-            return Screen(data.unpenalized, rows, others, crowded)
+            return Screen(data.unpenalized, others, crowded)
         best = np.flatnonzero(usable)[np.argmin(scores[usable])]
-        return Screen(np.union1d(supports[best], data.unpenalized), rows, others, crowded)
+        return Screen(np.union1d(supports[best], data.unpenalized), others, crowded)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from math import ceil, log
 from typing import TYPE_CHECKING
@@ -64,6 +65,8 @@ class Inference:
 class _Split:
     columns: Integers
     tests: Wald
+    #: Each column beside all its neighbours that were left out.
+    wary: Wald
     #: How many hypotheses it tests.
     family: int
 
@@ -98,14 +101,24 @@ def inference_of(
 def _tested(splitter: Splitter, rivals: Rivals, screen: Screen) -> _Split:
     """What could count as a finding is tested again, beside its rivals that were left out.
 
-    A screening easily keeps a neighbour in place of a relevant variable. This catches that.
+    A screening easily keeps a neighbour in place of a relevant variable. This catches that. It
+    also misses one whose effect cancels a screened one's, which the wary tests allow for.
     """
     columns, codes = screen.columns, splitter.data.feature_groups
     family = len(columns if codes is None else np.unique(codes[columns]))
     tests = _beside(splitter, screen, columns[:0])
     promising = np.flatnonzero(family * tests.p_values * (1 - log(_LOWEST)) < 1)
-    near = rivals.of(screen, promising.tolist())
-    waiting = list(near)
+    return _Split(
+        columns,
+        _retested(splitter, screen, tests, rivals.of(screen, promising.tolist())),
+        _retested(splitter, screen, tests, rivals.left_out(screen, range(len(columns)))),
+        family,
+    )
+
+
+def _retested(splitter: Splitter, screen: Screen, tests: Wald, near: dict[int, Integers]) -> Wald:
+    """These tests, but for the columns at the places in `near`, which get those companions."""
+    tests, waiting = deepcopy(tests), list(near)
     while waiting:  # as many at a time as costs little freedom
         sizes = np.cumsum([len(near[place]) for place in waiting])
         count = max(1, int(np.sum(sizes <= splitter.room)))
@@ -115,7 +128,7 @@ def _tested(splitter: Splitter, rivals: Rivals, screen: Screen) -> _Split:
             getattr(tests, key)[places] = getattr(again, key)[places]
         freedom, separated = min(tests.freedom, again.freedom), tests.separated or again.separated
         tests = replace(tests, freedom=freedom, separated=separated)
-    return _Split(columns, tests, family)
+    return tests
 
 
 def _beside(splitter: Splitter, screen: Screen, others: Integers) -> Wald:
@@ -139,17 +152,12 @@ def _aggregated(data: Dataset, done: list[_Split], splits: int, level: float) ->
 
     That is the paper's minimum over quantiles. Splits count together only where they agree in sign.
     """
-    from scipy import special
-
     ranks = np.arange(ceil(_LOWEST * splits), splits + 1)
     stretches = (1 - log(_LOWEST)) * splits / ranks
     shape = data.p, len(data.loss.reported(np.ones(data.loss.outputs)))
     p_value, screened, estimate = np.ones(data.p), np.zeros(data.p), np.full(shape, np.nan)
     lower, upper = np.full(shape, -np.inf), np.full(shape, np.inf)
-    critical = [
-        -special.stdtrit(each.tests.freedom, (1 - level) / 2 / each.tests.errors.size / stretches)
-        for each in done
-    ]
+    tails = (1 - level) / 2 / stretches
     seen: dict[int, list[tuple[int, int]]] = {}
     for number, split in enumerate(done):
         for place, column in enumerate(split.columns.tolist()):
@@ -164,16 +172,35 @@ def _aggregated(data: Dataset, done: list[_Split], splits: int, level: float) ->
             votes = np.sort(adjusted[(side * centres[:, 0] > 0) | (not signed)])[ranks[0] - 1 :]
             p_value[column] = np.min(votes * stretches[: len(votes)], initial=p_value[column])
         if np.isfinite(errors).any():
-            margins = np.array([critical[i] for i, _ in places])[..., None] * errors[:, None]
-            shrunk = np.array([done[i].tests.separated for i, _ in places])[:, None]
-            low, high = (side * _bound(side * centres, margins, shrunk, ranks) for side in (1, -1))
-            lower[column], upper[column] = np.minimum(low, high), np.maximum(low, high)
+            low, high = _interval([(done[i].tests, j) for i, j in places], tails, ranks)
+            least, most = _interval([(done[i].wary, j) for i, j in places], tails, ranks)
+            # A bound that excludes 0 is the test's verdict, and stays.
+            lower[column] = np.where(low > 0, low, np.minimum(low, least))
+            upper[column] = np.where(high < 0, high, np.maximum(high, most))
             estimate[column] = np.median(centres[np.isfinite(errors[:, 0])], axis=0)
     if data.positive:
         lower, upper = np.maximum(lower, 0), np.maximum(upper, 0)
     factor = np.where(data.usable, data.scaling.factor, 1)[:, None]
     estimate = np.clip(estimate, lower, upper) * factor
     return Inference(level, splits, p_value, lower * factor, upper * factor, estimate, screened)
+
+
+def _interval(
+    tested: list[tuple[Wald, int]], tails: Floats, ranks: Integers
+) -> tuple[Floats, Floats]:
+    """The values that are not rejected for a column, which has these places in its splits."""
+    from scipy import special
+
+    centres = np.array([tests.estimates[j] for tests, j in tested])
+    margins = np.array(
+        [
+            np.outer(-special.stdtrit(tests.freedom, tails / tests.errors.size), tests.errors[j])
+            for tests, j in tested
+        ]
+    )
+    shrunk = np.array([tests.separated for tests, _ in tested])[:, None]
+    low, high = (side * _bound(side * centres, margins, shrunk, ranks) for side in (1, -1))
+    return np.minimum(low, high), np.maximum(low, high)
 
 
 def _bound(centres: Floats, margins: Floats, shrunk: Mask, ranks: Integers) -> Floats:

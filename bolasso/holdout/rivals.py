@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +17,8 @@ from bolasso.holdout.wald import dispersion
 
 #: A column has at most so many rivals, from this correlation on.
 _MOST, _ALIKE = 10, 0.6
-#: A rival is ruled out if, in the column's place, it raises the scaled deviance by this much.
+#: A rival is ruled out if, in the column's place, it raises the scaled deviance by this much. The
+#: true variable does that with a chance of at most P(z > 2). Each further column raises the bar.
 _WORSE = 4.0
 
 
@@ -25,17 +27,24 @@ class Rivals:
     splitter: Splitter
     _near: dict[int, Integers] = field(default_factory=dict)
 
-    def of(self, screen: Screen, places: list[int]) -> dict[int, Integers]:
-        """For the screened columns at these places, those that the first half cannot rule out."""
-        data, columns = self.splitter.data, screen.columns
+    def left_out(self, screen: Screen, places: Iterable[int]) -> dict[int, Integers]:
+        """For the screened columns at these places, the neighbours that were not screened."""
+        columns = screen.columns
         near = {place: np.setdiff1d(self._neighbours(columns[place]), columns) for place in places}
-        near = {place: each for place, each in near.items() if len(each)}
+        return {place: each for place, each in near.items() if len(each)}
+
+    def of(self, screen: Screen, places: Iterable[int]) -> dict[int, Integers]:
+        """Those of them that cannot be ruled out.
+
+        All rows judge that: among many halves, a few would rule out the true variable by chance.
+        """
+        data, columns, near = self.splitter.data, screen.columns, self.left_out(screen, places)
         if not near or data.loss.outputs > 1 or data.feature_groups is not None:
             return near
         others = np.unique(np.concatenate(list(near.values())))
-        first = on_columns(data, np.append(columns, others)).take(screen.seen)
+        costs = _swap_costs(on_columns(data, np.append(columns, others)), columns, others)
         # Rows of one unit may all say the same.
-        close = _swap_costs(first, columns, others) < _WORSE * data.n / self.splitter.count
+        close = costs < (_WORSE + 2 * np.log(len(near))) * data.n / self.splitter.count
         near = {place: np.intersect1d(each, others[close[place]]) for place, each in near.items()}
         return {place: each for place, each in near.items() if len(each)}
 

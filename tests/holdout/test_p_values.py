@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import dataset
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from references import regression, responses
 from scipy import sparse, stats
@@ -34,10 +34,11 @@ def test_splits_combine_as_in_the_paper_and_intervals_invert_the_test(estimates,
         gammas = np.arange(2, 41) / 40
         return min(1, (1 - np.log(0.05)) * (np.sort(adjusted)[1:] / gammas).min())
 
-    done = [
-        _Split(np.arange(3), Wald(np.full((3, 1), b), np.ones((3, 1)), 20, np.full(3, p), False), 3)
+    tests = [
+        Wald(np.full((3, 1), b), np.ones((3, 1)), 20, np.full(3, p), False)
         for b, p in zip(estimates, p_values(0), strict=True)
     ]
+    done = [_Split(np.arange(3), each, each, 3) for each in tests]
     found = _aggregated(dataset(X[:, :4], y, standardize=False), done, 40, level)
     assert found.p_value[0] == pytest.approx(combined(0))
     assert (found.p_value[0] < 1 - level) == (found.lower[0, 0] > 0)
@@ -123,6 +124,34 @@ def test_a_neighbour_that_is_screened_in_place_of_a_relevant_variable_is_no_find
     model = Bolasso(penalty_factor=np.r_[1e6, np.ones(9)], random_state=0)
     table = infer(model, X, y, splits=6)
     assert table["screened"].tolist()[:2] == [0, 1]
+    assert significant(table) == []
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_interval_allows_for_a_cancelling_neighbour_that_is_never_screened(sign):
+    X, _ = regression(400, 10, rho=0.9)
+    y = sign * (2 * X[:, 1] - X[:, 0]) + np.random.default_rng(1).standard_normal(400)
+    model = Bolasso(penalty_factor=np.r_[1e6, np.ones(9)], random_state=0)
+    table = infer(model, X, y, splits=6)
+    assert table["screened"].tolist()[:2] == [0, 1]
+    assert significant(table) == [1]
+    near, far = sorted(sign * table[["lower", "upper"]].iloc[1])
+    assert 0 < near < 2 < far < 3
+
+
+@given(st.integers(0, 10_000))
+@settings(max_examples=5)
+def test_among_neighbours_an_interval_excludes_zero_just_for_a_finding(seed):
+    X, y = regression(100, 15, rho=0.9, seed=seed)
+    table = infer(MODEL, X, y, splits=6)
+    assert np.flatnonzero(table["lower"] * table["upper"] > 0).tolist() == significant(table)
+
+
+def test_a_neighbour_that_fits_a_few_halves_better_by_chance_is_no_finding():
+    rng = np.random.default_rng(11)
+    X = rng.standard_normal((200, 1)) + 0.25 * rng.standard_normal((200, 2))
+    table = infer(MODEL, X, 0.6 * X[:, 0] + rng.standard_normal(200))
+    assert table["screened"].iloc[1] > 0.5
     assert significant(table) == []
 
 
