@@ -107,11 +107,12 @@ def _tested(splitter: Splitter, rivals: Rivals, screen: Screen) -> _Split:
     columns, codes = screen.columns, splitter.data.feature_groups
     family = len(columns if codes is None else np.unique(codes[columns]))
     tests = _beside(splitter, screen, columns[:0])
-    promising = np.flatnonzero(family * tests.p_values * (1 - log(_LOWEST)) < 1)
+    promising, near = family * tests.p_values * (1 - log(_LOWEST)) < 1, rivals.left_out(screen)
+    close = rivals.of(screen, {place: each for place, each in near.items() if promising[place]})
     return _Split(
         columns,
-        _retested(splitter, screen, tests, rivals.of(screen, promising.tolist())),
-        _retested(splitter, screen, tests, rivals.left_out(screen, range(len(columns)))),
+        _retested(splitter, screen, tests, close),
+        _retested(splitter, screen, tests, near),
         family,
     )
 
@@ -152,12 +153,18 @@ def _aggregated(data: Dataset, done: list[_Split], splits: int, level: float) ->
 
     That is the paper's minimum over quantiles. Splits count together only where they agree in sign.
     """
+    from scipy import special
+
     ranks = np.arange(ceil(_LOWEST * splits), splits + 1)
     stretches = (1 - log(_LOWEST)) * splits / ranks
     shape = data.p, len(data.loss.reported(np.ones(data.loss.outputs)))
     p_value, screened, estimate = np.ones(data.p), np.zeros(data.p), np.full(shape, np.nan)
     lower, upper = np.full(shape, -np.inf), np.full(shape, np.inf)
-    tails = (1 - level) / 2 / stretches
+    critical = {
+        tests: -special.stdtrit(tests.freedom, (1 - level) / 2 / tests.errors.size / stretches)
+        for each in done
+        for tests in (each.tests, each.wary)
+    }
     seen: dict[int, list[tuple[int, int]]] = {}
     for number, split in enumerate(done):
         for place, column in enumerate(split.columns.tolist()):
@@ -172,8 +179,8 @@ def _aggregated(data: Dataset, done: list[_Split], splits: int, level: float) ->
             votes = np.sort(adjusted[(side * centres[:, 0] > 0) | (not signed)])[ranks[0] - 1 :]
             p_value[column] = np.min(votes * stretches[: len(votes)], initial=p_value[column])
         if np.isfinite(errors).any():
-            low, high = _interval([(done[i].tests, j) for i, j in places], tails, ranks)
-            least, most = _interval([(done[i].wary, j) for i, j in places], tails, ranks)
+            low, high = _interval([(done[i].tests, j) for i, j in places], critical, ranks)
+            least, most = _interval([(done[i].wary, j) for i, j in places], critical, ranks)
             # A bound that excludes 0 is the test's verdict, and stays.
             lower[column] = np.where(low > 0, low, np.minimum(low, least))
             upper[column] = np.where(high < 0, high, np.maximum(high, most))
@@ -186,18 +193,11 @@ def _aggregated(data: Dataset, done: list[_Split], splits: int, level: float) ->
 
 
 def _interval(
-    tested: list[tuple[Wald, int]], tails: Floats, ranks: Integers
+    tested: list[tuple[Wald, int]], critical: dict[Wald, Floats], ranks: Integers
 ) -> tuple[Floats, Floats]:
     """The values that are not rejected for a column, which has these places in its splits."""
-    from scipy import special
-
     centres = np.array([tests.estimates[j] for tests, j in tested])
-    margins = np.array(
-        [
-            np.outer(-special.stdtrit(tests.freedom, tails / tests.errors.size), tests.errors[j])
-            for tests, j in tested
-        ]
-    )
+    margins = np.array([np.outer(critical[tests], tests.errors[j]) for tests, j in tested])
     shrunk = np.array([tests.separated for tests, _ in tested])[:, None]
     low, high = (side * _bound(side * centres, margins, shrunk, ranks) for side in (1, -1))
     return np.minimum(low, high), np.maximum(low, high)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -20,6 +19,8 @@ _MOST, _ALIKE = 10, 0.6
 #: A rival is ruled out if, in the column's place, it raises the scaled deviance by this much. The
 #: true variable does that with a chance of at most P(z > 2). Each further column raises the bar.
 _WORSE = 4.0
+#: One pass over the design finds the neighbours of this many columns.
+_BATCH = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,18 +28,17 @@ class Rivals:
     splitter: Splitter
     _near: dict[int, Integers] = field(default_factory=dict)
 
-    def left_out(self, screen: Screen, places: Iterable[int]) -> dict[int, Integers]:
-        """For the screened columns at these places, the neighbours that were not screened."""
-        columns = screen.columns
-        near = {place: np.setdiff1d(self._neighbours(columns[place]), columns) for place in places}
-        return {place: each for place, each in near.items() if len(each)}
+    def left_out(self, screen: Screen) -> dict[int, Integers]:
+        """By the place of a screened column, its neighbours that were not screened."""
+        near = (np.setdiff1d(each, screen.columns) for each in self._neighbours(screen.columns))
+        return {place: each for place, each in enumerate(near) if len(each)}
 
-    def of(self, screen: Screen, places: Iterable[int]) -> dict[int, Integers]:
-        """Those of them that cannot be ruled out.
+    def of(self, screen: Screen, near: dict[int, Integers]) -> dict[int, Integers]:
+        """Those of these neighbours that cannot be ruled out.
 
         All rows judge that: among many halves, a few would rule out the true variable by chance.
         """
-        data, columns, near = self.splitter.data, screen.columns, self.left_out(screen, places)
+        data, columns = self.splitter.data, screen.columns
         if not near or data.loss.outputs > 1 or data.feature_groups is not None:
             return near
         others = np.unique(np.concatenate(list(near.values())))
@@ -48,11 +48,15 @@ class Rivals:
         near = {place: np.intersect1d(each, others[close[place]]) for place, each in near.items()}
         return {place: each for place, each in near.items() if len(each)}
 
-    def _neighbours(self, column: int) -> Integers:
-        if column not in self._near:
-            (near,) = correlates(self.splitter.data, np.array([column]), _ALIKE)
-            self._near[column] = near[: min(_MOST, self.splitter.count // 8)]
-        return self._near[column]
+    def _neighbours(self, columns: Integers) -> list[Integers]:
+        new, most = np.setdiff1d(columns, list(self._near)), min(_MOST, self.splitter.count // 8)
+        for start in range(0, len(new), _BATCH):
+            part = new[start : start + _BATCH]
+            for column, near in zip(
+                part, correlates(self.splitter.data, part, _ALIKE), strict=True
+            ):
+                self._near[column] = near[:most]
+        return [self._near[column] for column in columns]
 
 
 def on_columns(data: Dataset, columns: Integers) -> Dataset:
